@@ -2,15 +2,16 @@
 
 import math
 from dataclasses import replace
-from itertools import count
+from itertools import combinations, count
 
 import numpy as np
 
-from vitals_ros.samples import CameraFrame, Locator, RegionTraces
+from vitals_ros.samples import CameraFrame, Intrinsics, Locator, RegionTraces
 from vitals_ros.vision import overlay
 from vitals_ros.vision.geometry import Place, Sighting
+from vitals_ros.vision.identity import ONE_CHEST_M, SAME_PERSON_M, is_on_trunk, is_same_chest
 from vitals_ros.vision.pose import PoseModel
-from vitals_ros.vision.search import SAME_PERSON_M, PoseSearch
+from vitals_ros.vision.search import PoseSearch
 from vitals_ros.vision.surfaces import SurfaceSearch, Verdict
 from vitals_ros.vision.track import MAX_MISMATCH, Track
 
@@ -66,8 +67,9 @@ class RegionExtractor:
         for verdict in self._surfaces.step(frame):
             self._take_verdict(frame, verdict)
         self._tracks = [t for t in self._tracks if not t.has_ended(frame.stamp_s) and t.credit > DECOY_CREDIT]
+        self._end_doubles(frame.intrinsics)
 
-        traces = tuple(people[track.id] for track in self._tracks if track.id in people)
+        traces = tuple(people[track.id] for track in self._tracks if track.id in people and not track.is_away())
         ranges_m = sorted(float(np.linalg.norm(place.position_m(frame.intrinsics))) for place in self._decoys(frame))
         searching = not traces and (self._surfaces.searching or bool(self._tracks))
         self._traces = RegionTraces(frame.stamp_s, traces, tuple(ranges_m), searching)
@@ -85,6 +87,14 @@ class RegionExtractor:
         previous, self._pixels = self._pixels, frame.depth_m.tobytes()
         return previous == self._pixels and bool(np.isfinite(frame.depth_m).any())
 
+    def _end_doubles(self, camera: Intrinsics) -> None:
+        """Of two tracks on one chest, one that came from elsewhere may be another person's. Else the older stays."""
+        places = [(track, track.chest.patch.place) for track in self._tracks]
+        for (older, here), (newer, there) in combinations(places, 2):
+            if here.distance_m(there, camera) < ONE_CHEST_M:
+                ended = [track for track in (older, newer) if track.has_travelled(camera)] or [newer]
+                self._tracks = [track for track in self._tracks if track not in ended]
+
     def _places(self, locator: Locator) -> list[Place]:
         return [track.chest.patch.place for track in self._tracks if track.locator is locator]
 
@@ -92,13 +102,17 @@ class RegionExtractor:
         distances_m = [track.chest.patch.place.distance_m(place, frame.intrinsics) for track in self._tracks]
         return self._tracks[int(np.argmin(distances_m))] if distances_m and min(distances_m) < within_m else None
 
+    def _unposed_on(self, frame: CameraFrame, chest: Place) -> Track | None:
+        unposed = (track for track in self._tracks if track.locator is Locator.DEPTH)
+        return next((t for t in unposed if is_on_trunk(t.chest.patch.place, chest, frame.intrinsics)), None)
+
     def _decoys(self, frame: CameraFrame) -> list[Place]:
         return [each.place for each in self._surfaces.decoys if not self._nearest(frame, each.place, BODY_REACH_M)]
 
     def _take_poses(self, frame: CameraFrame, sightings: list[Sighting]) -> None:
         observed = set()
         for sighting in sightings:
-            track = self._nearest(frame, sighting.chest, SAME_PERSON_M)
+            track = self._nearest(frame, sighting.chest, SAME_PERSON_M) or self._unposed_on(frame, sighting.chest)
             if track is None:
                 self._tracks.append(Track(next(self._ids), frame, sighting))
             elif track.id not in observed:
@@ -112,7 +126,10 @@ class RegionExtractor:
                 self._tracks.append(Track(next(self._ids), frame, Sighting(verdict.place)))
         elif verdict.breathes:
             track.credit += 1
-            if track.locator is Locator.DEPTH or track.chest.patch.mismatch > MAX_MISMATCH:
+            patch = track.chest.patch
+            # Further off it may be a neighbour's breath, and the track of someone who has stopped must not move there.
+            own = is_same_chest(patch.place, verdict.place, frame.intrinsics)
+            if own and (track.locator is Locator.DEPTH or patch.mismatch > MAX_MISMATCH):
                 track.observe(frame, Sighting(verdict.place))
         elif track.locator is Locator.DEPTH and track.credit < PROVEN_CREDIT:
             track.credit -= 1

@@ -1,5 +1,6 @@
 """Between pixels and metres."""
 
+import math
 from dataclasses import dataclass
 
 import cv2
@@ -22,7 +23,7 @@ class Place:
         return back_project(self.centre, self.depth_m, camera)
 
     def distance_m(self, other: "Place", camera: Intrinsics) -> float:
-        return float(np.linalg.norm(self.position_m(camera) - other.position_m(camera)))
+        return math.dist(self.position_m(camera).tolist(), other.position_m(camera).tolist())
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,17 +4,18 @@ import cmath
 from collections import deque
 from collections.abc import Sequence
 
-from vitals_ros.samples import CameraFrame
+from vitals_ros.samples import CameraFrame, Intrinsics
 from vitals_ros.vision.geometry import Place, Sighting
+from vitals_ros.vision.identity import is_same_chest, is_turned_reading
 from vitals_ros.vision.looks import look
 from vitals_ros.vision.pose import PoseModel
 
 DOWNS = tuple(1j * cmath.exp(1j * cmath.pi * eighth / 4) for eighth in (0, 2, 6, 4, 1, 7, 3, 5))  # likeliest first
 HURRY_S = 0.1  # between the looks of a sweep
-SAME_PERSON_M = 0.35
 STAYED_M = 0.1  # a passer-by moves further than this between being found and being confirmed
 STAYED_S = 0.5
 NEW_PERSON_SCORE = 0.45
+PLAIN_SCORE = 0.8  # the model is this sure of people, and hardly ever of a body that it reads the wrong way up
 SWEEP_REST_S = (2.0, 16.0)  # doubles after each sweep that finds nobody new
 
 
@@ -66,13 +67,20 @@ class PoseSearch:
         return look(self._model, frame, DOWNS[self._turn // (2 * len(known)) % len(DOWNS)], known[index])
 
     def _sort(self, frame: CameraFrame, sightings: list[Sighting], posed: Sequence[Place]) -> list[Sighting]:
-        """Keep the best sighting of each stranger as a candidate, and return the others."""
+        """Keep the best sighting of each stranger as a candidate, and return those of known people.
+
+        A known body that is read another way up is neither.
+        """
         camera, familiar = frame.intrinsics, []
         for sighting in sightings:
-            if any(sighting.chest.distance_m(place, camera) < SAME_PERSON_M for place in posed):
+            chest = sighting.chest
+            hosts = [p for p in posed if sighting.score < PLAIN_SCORE and is_turned_reading(chest, p, camera)]
+            if any(is_same_chest(chest, place, camera) for place in posed if place not in hosts):
                 familiar.append(sighting)
                 continue
-            rivals = [c for c in self._candidates if sighting.chest.distance_m(c[1].chest, camera) < SAME_PERSON_M]
+            if hosts:
+                continue
+            rivals = [c for c in self._candidates if _are_rivals(sighting, c[1], camera)]
             if all(sighting.score > rival.score for _, rival in rivals):
                 self._candidates = [c for c in self._candidates if c not in rivals] + [(frame.stamp_s, sighting)]
         return familiar
@@ -88,3 +96,10 @@ class PoseSearch:
                 self._rest_s = SWEEP_REST_S[0]
                 return [sighting if sighting.score >= candidate.score else candidate]
         return []
+
+
+def _are_rivals(one: Sighting, other: Sighting, camera: Intrinsics) -> bool:
+    doubtful = min(one.score, other.score) < PLAIN_SCORE
+    return is_same_chest(one.chest, other.chest, camera) or (
+        doubtful and is_turned_reading(one.chest, other.chest, camera)
+    )

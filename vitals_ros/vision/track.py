@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from vitals_ros.samples import CameraFrame, Locator, PersonTrace
+from vitals_ros.samples import CameraFrame, Intrinsics, Locator, PersonTrace
 from vitals_ros.vision import face
 from vitals_ros.vision.chest import LEAST_SEEN, LEFT_LUNG, RIGHT_LUNG, Chest
 from vitals_ros.vision.geometry import Sighting
+from vitals_ros.vision.identity import is_same_chest
 
 GONE_S = 2.5  # with empty space where the chest was
 HIDDEN_S = 60.0  # behind something, or in glare
@@ -46,6 +47,7 @@ class Track:
         self.locator = Locator.DEPTH if sighting.keypoints is None else Locator.POSE
         self.chest = Chest(frame, sighting.chest)
         self.face = face.Face(frame, sighting.face) if sighting.face else None
+        self._origin = sighting.chest
         self.credit = 0  # verdicts that it moves as a chest does, less those that it does not
         self._keypoints = sighting.keypoints  # in the chest's anchor frame
         self._seen_s = self._present_s = frame.stamp_s
@@ -82,6 +84,13 @@ class Track:
 
     def has_ended(self, stamp_s: float) -> bool:
         return stamp_s - self._present_s > GONE_S or stamp_s - self._seen_s > HIDDEN_S
+
+    def has_travelled(self, camera: Intrinsics) -> bool:
+        return not is_same_chest(self._origin, self.chest.patch.place, camera)
+
+    def is_away(self) -> bool:
+        """Whether there is empty space where the chest was, so that the track's place is nobody's."""
+        return self.chest.patch.gone >= 0.5 and self.chest.patch.seen < LEAST_SEEN
 
     def is_covered(self) -> bool:
         """Whether something well in front hides the chest. A person seen there is then someone else."""
