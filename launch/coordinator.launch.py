@@ -4,11 +4,11 @@ from launch import LaunchDescription
 
 from vitals_ros.graph import layout
 from vitals_ros.graph.config import load_config
-from vitals_ros.nodes.launching import argument, launch_description, switch
+from vitals_ros.nodes.launching import argument, launch_description, switch, whole_number
 
 
 def coordinator(config: str, port: str, foxglove: str, **options: str) -> list[layout.Process]:
-    views = {"port": int(port) if port else None, "foxglove": foxglove == "true"}
+    views = {"port": whole_number("port", port) if port else None, "foxglove": foxglove == "true"}
     return layout.coordinator(load_config(config), **views, **options)
 
 

@@ -7,6 +7,7 @@ from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable
 from launch_ros.actions import Node
 
+from vitals_ros.graph.declaration import SETUP_ERROR_STATUS, SetupError
 from vitals_ros.graph.layout import OPTIONS, RESTART_DELAY_S, Process
 
 
@@ -16,6 +17,13 @@ def argument(name: str, default: str = "", choices: list[str] | None = None) -> 
 
 def switch(name: str) -> DeclareLaunchArgument:
     return argument(name, "false", choices=["true", "false"])
+
+
+def whole_number(name: str, text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise SetupError(f"{name} must be a whole number, not {text!r}") from None
 
 
 def launch_description(
@@ -34,6 +42,18 @@ def launch_description(
 
 
 def _action(process: Process) -> Node:
+    """An error in a handler shuts the launch down and, unlike the Shutdown action, gives it a failing status."""
+    first = True
+
+    def on_exit(event: Any, context: Any) -> None:
+        nonlocal first
+        if not context.is_shutdown:
+            if first and event.returncode == SETUP_ERROR_STATUS:
+                raise SetupError(f"{process.name} could not start")
+            if event.returncode and not process.endless:
+                raise RuntimeError(f"{process.name} ended with status {event.returncode}")
+        first = False
+
     return Node(
         package="vitals_ros",
         executable="compose",
@@ -42,4 +62,5 @@ def _action(process: Process) -> Node:
         output="screen",
         respawn=process.endless,
         respawn_delay=RESTART_DELAY_S,
+        on_exit=on_exit,
     )
