@@ -7,6 +7,8 @@ BIN := .venv/bin
 
 # Set by another environment's wheels, it would keep this one's from finding their libraries.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+# The tests start hundreds of processes, and each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 ifdef ROS_DISTRO
   ROS := $(ROS_DISTRO)
@@ -19,7 +21,7 @@ endif
 
 PACKAGES := .venv/.packages-$(ROS)
 INTERFACES := $(if $(ROS),.venv/.interfaces-$(ROS))
-BUILD := .venv/build-$(ROS)
+INTERFACE_SOURCES := $(wildcard msg srv action msg/*.msg srv/*.srv action/*.action)
 
 .PHONY: install demo test lint reference
 
@@ -29,16 +31,19 @@ demo: install
 	@$(BIN)/vitals-ros demo $(ARGS)
 
 test: install
-	$(BIN)/python -m pytest $(ARGS)
+	$(if $(ARGS),$(BIN)/python -m pytest $(ARGS),test/run $(BIN)/python)
 
 lint: install
-	$(BIN)/python -m pip install --quiet --editable ".[lint]"
+	@.ci/pip-install .venv --editable ".[lint]"
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/shellcheck .ci/* test/run docker/*.sh
+	$(BIN)/hadolint docker/Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker/*.compose.yaml
 
-# Rewrites config/defaults.yaml and the tables of docs/ros.md from the declarations.
+# Rewrites config/ and the tables of docs/ros.md from the declarations.
 reference: install
 	$(BIN)/python -m vitals_ros.graph.reference
 
@@ -47,18 +52,10 @@ $(BIN)/pip:
 
 $(PACKAGES): pyproject.toml setup.py package.xml | $(BIN)/pip
 	@echo "Installing Python packages into .venv (ROS: $(or $(ROS),none))"
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[test$(ROS_EXTRA)]"
+	@UV_COMPILE_BYTECODE=1 .ci/pip-install .venv --editable ".[test$(ROS_EXTRA)]"
 	@touch $@
 
-$(INTERFACES): export PATH := $(VENV)/bin:$(PATH)
-$(INTERFACES): export AMENT_PREFIX_PATH := $(if $(ROS_DISTRO),$(AMENT_PREFIX_PATH),$(VENV))
-$(INTERFACES): CMakeLists.txt package.xml vitals_ros/__init__.py msg srv $(wildcard msg/*.msg srv/*.srv) | $(PACKAGES)
-	@echo "Generating ROS messages, once: a minute or two, with a C++ compiler and Python's headers"
-	@command -v cmake >/dev/null || $(BIN)/python -m pip install --quiet --disable-pip-version-check "cmake>=3.21,<4"
-	@rm -rf $(BUILD) && mkdir -p $(BUILD)
-	@{ CMAKE_PREFIX_PATH="$$AMENT_PREFIX_PATH" cmake -S . -B $(BUILD) -Wno-dev -DINTERFACES_ONLY=ON -DBUILD_TESTING=OFF \
-	    -DCMAKE_INSTALL_PREFIX="$(VENV)" -DPython3_EXECUTABLE="$(VENV)/bin/python" \
-	  && cmake --build $(BUILD) --parallel "$$(getconf _NPROCESSORS_ONLN)" && cmake --install $(BUILD); \
-	} >$(BUILD)/log 2>&1 || { tail -n 30 $(BUILD)/log; echo "The whole log is $(BUILD)/log"; exit 1; }
-	@rm -rf .venv/lib/python*/site-packages/vitals_ros-*.egg-info  # the generator's; pip has its own record
+$(INTERFACES): CMakeLists.txt package.xml vitals_ros/__init__.py $(INTERFACE_SOURCES) | $(PACKAGES)
+	@test -x $(BIN)/cmake || command -v cmake >/dev/null || .ci/pip-install .venv "cmake>=3.21,<4"
+	@$(BIN)/python -m vitals_ros.interfaces .venv
 	@touch $@

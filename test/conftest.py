@@ -7,6 +7,25 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
+# Each test under these is marked realtime. Elsewhere, a test that needs to carries the mark itself.
+REALTIME = (
+    "test/board/test_browser.py",
+    "test/cli/test_doctor.py",
+    "test/cli/test_supervisor.py",
+    "test/devices/test_royale.py",
+    "test/nodes/",
+    "test/radars/test_drivers.py",
+)
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.nodeid.startswith(REALTIME):
+            item.add_marker(pytest.mark.realtime)
+        if item.get_closest_marker("installs") and "installs" not in config.option.markexpr:
+            item.add_marker(pytest.mark.skip(reason="takes minutes, and the network; choose it with -m installs"))
+
 
 @pytest.fixture(scope="session")
 def shared():
