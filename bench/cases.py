@@ -133,6 +133,11 @@ def _disturbed(kind: str) -> Callable[[Draw], Plan]:
     return make
 
 
+def _restless(draw: Draw) -> Plan:
+    """Swaying all the time, too gently to count as motion."""
+    return {"people": [draw.person(movements=[{"kind": "sway", "strength": draw.spread(0.1, 0.5)}])]}
+
+
 def _several(draw: Draw) -> Plan:
     bearings = draw.in_turn([(-0.22, 0.22), (-0.33, 0, 0.33)])
     # Rates lie well apart, so that a swap shows as an error.
@@ -184,6 +189,7 @@ GROUPS: dict[str, tuple[int, Callable[[Draw], Plan]]] = {
     "heart_second_harmonic": (6, lambda draw: _heart(draw, heart={"second_harmonic": draw.spread(1.2, 2.5)})),
     "camera_heart": (16, _camera_heart),
     **{kind: (6, _disturbed(kind)) for kind in ("sway", "shiver", "shake", "medic", "sunlight")},
+    "restless": (6, _restless),
     "several": (8, _several),
     "apnea": (16, _apnea),
     "slow": (6, lambda draw: _upright(draw, rr=5)),

@@ -21,6 +21,7 @@ _FULL_SIZED = 5.3  # the gain for a rhythm as deep as a breath, under nothing bu
 _OF_CHEST = 5.0  # the gain for a plain rhythm in a chest's swelling, where there is little else that it could be
 _FULL_SIZE_MM = 1.0  # in amplitude
 
+_FADED = 0.4  # of a rhythm's amplitude
 _COUNTED_S = 30.0
 _MOST_ERROR_HZ = 2.8 / 60
 
@@ -40,6 +41,7 @@ class Breaths:
     error_hz: float  # how far counting and the spectrum disagree, and the breaths among themselves
     depth: float  # trough to peak, in the waveform's units
     irregularity: float | None  # None where noise would be mistaken for it
+    rhythm: Rhythm
 
     @property
     def confidence(self) -> float:
@@ -62,7 +64,7 @@ def find_breaths(waveform: np.ndarray, kind: Kind, expected_hz: float | None = N
             expected = expected_hz is not None and abs(rhythm.hz / expected_hz - 1) < 0.2
             if evidence < (_TO_KEEP if expected else _TO_FIND) or (best and evidence <= best.evidence):
                 continue
-            if _continues(window, rhythm) and (breaths := _count(waveform, kind, rhythm, evidence)):
+            if not latest(window, rhythm).is_gone and (breaths := _count(waveform, kind, rhythm, evidence)):
                 if evidence >= _TO_FIND:
                     return breaths
                 best = breaths
@@ -92,14 +94,47 @@ def _noise_density(rhythm: Rhythm) -> float:
     return min(rhythm.noise_density, 2 * rhythm.white_density)
 
 
-def _continues(window: np.ndarray, rhythm: Rhythm) -> bool:
-    """Whether the latest cycle is still there, as far as the noise lets one tell."""
-    count = int(max(4.0, 1 / rhythm.hz) * RATE_HZ)
-    angle = 2 * np.pi * rhythm.hz / RATE_HZ * np.arange(count)
-    design = np.column_stack([np.cos(angle), np.sin(angle), np.ones(count)])
-    amplitude = np.hypot(*np.linalg.solve(design.T @ design, design.T @ window[-count:])[:2])
-    doubt = math.sqrt(_noise_density(rhythm) * RATE_HZ / count)
-    return bool(0.4 * rhythm.amplitude - doubt < amplitude)
+@dataclass(frozen=True)
+class Latest:
+    """A rhythm's latest cycle, or its last 4 s, against the rhythm as a whole."""
+
+    size: float  # 1 for the rhythm's own amplitude
+    doubt: float  # how far noise may put that out
+    purity: float  # the share of the movement that is at the rhythm's rate
+    stir: float  # movement at any rate, beyond what noise explains; 1 for the rhythm's own
+    duration_s: float
+
+    @property
+    def is_gone(self) -> bool:
+        return self.size < _FADED - self.doubt
+
+    @property
+    def is_lull(self) -> bool:
+        return self.is_gone and self.stir < _FADED
+
+    @property
+    def is_there(self) -> bool:
+        """In noise, a cycle may be neither."""
+        return self.size > max(_FADED, 2 * self.doubt)
+
+    @property
+    def is_clean(self) -> bool:
+        return self.is_there and self.size < 2 and self.purity > 0.7
+
+
+def latest(waveform: np.ndarray, rhythm: Rhythm, cycles: int = 1) -> Latest:
+    recent = waveform[-int(cycles * max(4.0, 1 / rhythm.hz) * RATE_HZ) :]
+    recent = recent - recent.mean()
+    turn = np.exp(2j * np.pi * rhythm.hz / RATE_HZ * np.arange(len(recent)))
+    turn -= turn.mean()
+    # The least-squares sinusoid, which a part of a cycle does not bias.
+    own, cross, along = np.vdot(turn, turn).real, complex(turn @ turn), complex(turn @ recent)
+    fit = 2 * (along * own - along.conjugate() * cross) / (own**2 - abs(cross) ** 2)
+    purity = (fit.conjugate() * along).real / (recent @ recent + 1e-30)
+    doubt = math.sqrt(_noise_density(rhythm) * RATE_HZ / len(recent))
+    size = rhythm.amplitude + 1e-30
+    stir = math.sqrt(max(2 * recent.var() - 2 * rhythm.white_density * RATE_HZ, 0))
+    return Latest(abs(fit) / size, doubt / size, purity, stir / size, len(recent) / RATE_HZ)
 
 
 def _count(waveform: np.ndarray, kind: Kind, rhythm: Rhythm, evidence: float) -> Breaths | None:
@@ -111,7 +146,7 @@ def _count(waveform: np.ndarray, kind: Kind, rhythm: Rhythm, evidence: float) ->
     # The noise is measured above 1.2 Hz, where it cannot be told from the harmonics of fast breathing.
     crossed = crossings(wave, max(0.25 * rhythm.amplitude, 1.3 * noise if top_hz < 1.2 else 0.0))
     if rhythm.amplitude < 2 * noise:
-        return Breaths(rhythm.hz, evidence, 0.0, 2 * rhythm.amplitude, None)
+        return Breaths(rhythm.hz, evidence, 0.0, 2 * rhythm.amplitude, None, rhythm)
     if len(crossed) < 4:
         return None
     lengths_s = (crossed[2:] - crossed[:-2]) / RATE_HZ
@@ -126,9 +161,11 @@ def _count(waveform: np.ndarray, kind: Kind, rhythm: Rhythm, evidence: float) ->
     irregularity = float(lengths_s.std() * counted_hz)
     error_hz = math.hypot(counted_hz - rhythm.hz, counted_hz * irregularity / math.sqrt(len(lengths_s) / 2))
     if error_hz > _MOST_ERROR_HZ:
-        spectrum_stands = kind is Kind.ECHO and evidence >= _TO_FIND and rhythm.share > 0.6
-        return (
-            Breaths(rhythm.hz, evidence, 0.8 * _MOST_ERROR_HZ, 2 * rhythm.amplitude, None) if spectrum_stands else None
-        )
+        may_miscount = kind is Kind.ECHO or (top_hz < 1.2 and rhythm.amplitude < 4 * noise)
+        if not (may_miscount and evidence >= _TO_FIND and rhythm.share > 0.6):
+            return None
+        if latest(band_pass(window, RATE_HZ, 0.1, top_hz), rhythm, cycles=2).purity < 0.08:
+            return None  # it is what remains of an earlier pace, as a harmonic of the new one
+        return Breaths(rhythm.hz, evidence, 0.8 * _MOST_ERROR_HZ, 2 * rhythm.amplitude, None, rhythm)
     depth = float(np.median(swings(wave, crossed)))
-    return Breaths(0.7 * counted_hz + 0.3 * rhythm.hz, evidence, error_hz, depth, irregularity)
+    return Breaths(0.7 * counted_hz + 0.3 * rhythm.hz, evidence, error_hz, depth, irregularity, rhythm)

@@ -51,6 +51,7 @@ class CameraView:
         self.respiration = RespirationTracker(Kind.SWELLING)
         self._left_tiles = 0
         self.waveform_mm = np.empty(0)
+        self.moving = False
 
     def add(self, stamp_s: float, person: PersonTrace) -> None:
         self._left_tiles = len(person.left_lung_mm)
@@ -63,30 +64,34 @@ class CameraView:
         self.body.append(stamp_s, np.array([person.body_shift_mm, person.movement_mm_s, *person.position_m, posed]))
 
     def read(self, now_s: float) -> Vitals:
+        self.moving = False
         _, body = self.body.between(now_s - 1, now_s)
         if not len(body):
             return Vitals(now_s, self._track_id, Reading(State.WEAK_SIGNAL), Reading(State.WEAK_SIGNAL))
         speeds_mm_s = body[np.isfinite(body[:, 1]), 1]
         movement_mm_s = float(speeds_mm_s.mean()) if len(speeds_mm_s) else None
         distance_m = float(np.linalg.norm(body[-1, 2:5]))
-        if (movement_mm_s or 0) > _MOVING_MM_S:
-            respiration, breathing = self.respiration.disturb(now_s)
+        self.moving = (movement_mm_s or 0) > _MOVING_MM_S
+        respiration, breathing = self._read_chest(now_s, posed=bool(body[-1, 5]))
+        if self.moving:
             heart = self._face.heart.disturb(now_s)
         else:
-            respiration, breathing = self._read_chest(now_s, self._chest.window(now_s), posed=bool(body[-1, 5]))
             heart = self._face.read(now_s, respiration.per_minute)
             if heart.state is State.SENSOR_LOST:  # frames come, so it is the face that is out of sight
                 heart = Reading(State.WEAK_SIGNAL)
         return Vitals(now_s, self._track_id, respiration, heart, breathing, movement_mm_s, distance_m)
 
-    def _read_chest(self, now_s: float, window: Window | None, *, posed: bool) -> tuple[Reading, Breathing]:
-        if window is None:
-            return Reading(State.WEAK_SIGNAL), Breathing()
-        window = window.last(now_s - self.respiration.calm_since_s)
-        if window.duration_s < 2:
-            return Reading(State.WARMING_UP), Breathing()
+    def _read_chest(self, now_s: float, *, posed: bool) -> tuple[Reading, Breathing]:
+        if window := self._chest.window(now_s):
+            window = window.last(now_s - self.respiration.calm_since_s)
+        if window is None or window.duration_s < 2:
+            if self.moving:
+                return self.respiration.disturb(now_s)
+            return Reading(State.WARMING_UP if window else State.WEAK_SIGNAL), Breathing()
         tiles_mm = decimate(window.stamps_s, window.values, RATE_HZ)
         self.waveform_mm = bridge_gaps(breathing_waveform(tiles_mm, RATE_HZ), int(SILENT_S * RATE_HZ))
+        if self.moving:
+            return self.respiration.follow(now_s, self.waveform_mm)
         reading, breathing = self.respiration.update(now_s, self.waveform_mm, present=posed)
         if reading.per_minute and posed:
             breathing = replace(breathing, asymmetry=self._asymmetry(tiles_mm, reading.per_minute / 60))

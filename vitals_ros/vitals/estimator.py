@@ -116,7 +116,7 @@ class VitalsEstimator:
     def _read_radar(self, now_s: float, person: _Person, camera: Vitals) -> Vitals:
         if self._radar.window is None or person.distance_m is None:
             return _both(now_s, State.SENSOR_LOST)
-        if camera.respiration.state is State.MOTION:
+        if camera.heart.state is State.MOTION or camera.respiration.state is State.MOTION:
             return person.radar.disturb(now_s)
         others_m = [other.distance_m for other in self._people.values() if other is not person and other.distance_m]
         others_m += self._frame.decoy_ranges_m

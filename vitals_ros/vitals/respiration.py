@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from vitals_ros.dsp.filters import band_pass, detrend
-from vitals_ros.vitals.breaths import RATE_HZ, Breaths, Kind, find_breaths
+from vitals_ros.vitals.breaths import RATE_HZ, Breaths, Kind, find_breaths, latest
 from vitals_ros.vitals.reading import Breathing, Reading, Source, State
 
 APNEA_S = 10.0
@@ -31,7 +31,7 @@ class RespirationTracker:
         self._source = Source.RADAR if kind is Kind.ECHO else Source.DEPTH
         self._last: Breaths | None = None
         self._anchor_hz = math.inf  # the last rate that owed nothing to a backup
-        self._last_s = self._confirmed_s = self.calm_since_s = self._stopped_s = -math.inf
+        self._last_s = self._confirmed_s = self.calm_since_s = self._stopped_s = self._faded_s = -math.inf
 
     @property
     def has_seen_breathing(self) -> bool:
@@ -50,6 +50,16 @@ class RespirationTracker:
         self.calm_since_s = now_s
         return Reading(State.MOTION), Breathing()
 
+    def follow(self, now_s: float, waveform: np.ndarray) -> tuple[Reading, Breathing]:
+        """While the body moves, a known rate goes on for as long as each new breath is as plain as the last."""
+        known = self._last if now_s - self._last_s < 1.5 else None
+        if known and len(waveform) > _SHORTEST_S * RATE_HZ and latest(waveform, known.rhythm).is_clean:
+            reading, breathing = self.update(now_s, waveform)
+            if reading.per_minute and abs(reading.per_minute / 60 / known.hz - 1) < 0.1:
+                return reading, breathing
+            self._last = known
+        return self.disturb(now_s)
+
     def update(
         self, now_s: float, waveform: np.ndarray, *, present: bool = False, backup: np.ndarray | None = None
     ) -> tuple[Reading, Breathing]:
@@ -67,19 +77,22 @@ class RespirationTracker:
         if calm < _SHORTEST_S * RATE_HZ:
             return Reading(State.WARMING_UP), Breathing()
 
-        latest = tuple(-band_pass(waveform[-int(30 * RATE_HZ) :], RATE_HZ, 0.03, 2.0)[-int(RATE_HZ) :])
+        shape = tuple(-band_pass(waveform[-int(30 * RATE_HZ) :], RATE_HZ, 0.03, 2.0)[-int(RATE_HZ) :])
         if breaths := self._find(now_s, waveform, backup):
             self._last, self._last_s, self._confirmed_s = breaths, now_s, now_s
             reading = Reading(State.OK, 60 * breaths.hz, breaths.confidence, self._source)
-            return reading, Breathing(latest, breaths.depth if self._in_mm else None, breaths.irregularity)
+            return reading, Breathing(shape, breaths.depth if self._in_mm else None, breaths.irregularity)
         if confidence := self._apnea_confidence(now_s, waveform, present):
             self._confirmed_s = now_s
             self.note_apnea(now_s)
-            return Reading(State.APNEA, None, confidence, self._source), Breathing(latest)
-        return Reading(State.WARMING_UP if calm < _WARM_UP_S * RATE_HZ else State.WEAK_SIGNAL), Breathing(latest)
+            return Reading(State.APNEA, None, confidence, self._source), Breathing(shape)
+        return Reading(State.WARMING_UP if calm < _WARM_UP_S * RATE_HZ else State.WEAK_SIGNAL), Breathing(shape)
 
     def _find(self, now_s: float, waveform: np.ndarray, backup: np.ndarray | None) -> Breaths | None:
-        waveform = waveform[-int(min(len(waveform), (now_s - self._stopped_s) * RATE_HZ)) :]
+        self._watch_for_fading(now_s, waveform)
+        waveform = waveform[-int(min(len(waveform), (now_s - max(self._stopped_s, self._faded_s)) * RATE_HZ)) :]
+        if len(waveform) < _SHORTEST_S * RATE_HZ:
+            return None
         last = self._last if now_s - max(self._last_s, self.calm_since_s + _SHORTEST_S) < _EXPECT_S else None
         breaths = find_breaths(waveform, self._kind, last.hz if last else None)
         if breaths:
@@ -92,7 +105,17 @@ class RespirationTracker:
         breaths = find_breaths(backup[-len(waveform) :], self._kind, last.hz)
         if not breaths or abs(breaths.hz / self._anchor_hz - 1) > 0.08:
             return None
-        return replace(breaths, depth=last.depth)
+        return replace(breaths, depth=last.depth, rhythm=last.rhythm)
+
+    def _watch_for_fading(self, now_s: float, waveform: np.ndarray) -> None:
+        """Breaths from before a lull count again only once a new one shows: noise must not bring them back."""
+        if not self._last:
+            return
+        cycles = [latest(waveform, self._last.rhythm, count) for count in (1, 2)]
+        if cycles[0].is_there or cycles[0].stir > 1:
+            self._faded_s = -math.inf
+        elif self._faded_s < self._last_s - 60 and (gone := [cycle for cycle in cycles if cycle.is_lull]):
+            self._faded_s = now_s - gone[0].duration_s
 
     def _faintest(self, hz: float) -> float:
         """The least depth that counts as a breath. A still chest moves with a slow heart, and a radar sees it."""
