@@ -21,7 +21,8 @@ MEMORY_S = 4.0  # of how well each tile keeps to the rigid motion
 LEARN_S = 0.15  # between updates of that memory
 TILT_DAMPING = np.diag([1e-9, 0.01, 0.01])  # a tilt that the tiles do not show stays put
 SPEED_BASE_S = 0.3
-LEAK_LEVEL_S, LEAK_MEMORY_S = 1.0, 15.0
+LEAK_STEP_S, LEAK_LEVEL_S, LEAK_MEMORY_S = 0.12, 1.0, 15.0
+LEAK_MOST_SHARE = 2.0
 LEAK_LEAST_MM, LEAK_MOST_MM = 0.1, 1.0  # a smaller breath teaches nothing, and a larger shift is real motion
 
 
@@ -31,20 +32,33 @@ class Leak:
     def __init__(self) -> None:
         self._share = 0.0
         self._level_mm: complex | None = None  # the breath's and the shift's, as one number
-        self._covariance = self._variance = self._mean_mm = 0.0
+        self._sum_mm, self._count, self._summed_s = 0j, 0, 0.0
+        self._covariance = self._variance = self._mean_mm = self._last_swing_mm = 0.0
 
     def shift_mm(self, breath_mm: float) -> float:
         return self._share * (breath_mm - self._mean_mm)
 
     def learn(self, breath_mm: float, shift_mm: float, step_s: float) -> None:
-        both_mm = complex(breath_mm, shift_mm)
-        swing_mm = both_mm - (both_mm if self._level_mm is None else self._level_mm)
+        self._sum_mm += complex(breath_mm, shift_mm)
+        self._count += 1
+        self._summed_s += step_s
+        if self._summed_s >= LEAK_STEP_S:
+            self._regress(self._sum_mm / self._count, self._summed_s)
+            self._sum_mm, self._count, self._summed_s = 0j, 0, 0.0
+
+    def _regress(self, both_mm: complex, step_s: float) -> None:
+        if self._level_mm is None:
+            self._level_mm, self._mean_mm = both_mm, both_mm.real
+        swing_mm = both_mm - self._level_mm
         self._level_mm = both_mm - swing_mm * math.exp(-step_s / LEAK_LEVEL_S)
         blend = min(step_s / LEAK_MEMORY_S, 1) / (1 + (swing_mm.imag / LEAK_MOST_MM) ** 4)
-        self._mean_mm += blend * (breath_mm - self._mean_mm)
-        self._covariance += blend * (swing_mm.real * swing_mm.imag - self._covariance)
-        self._variance += blend * (swing_mm.real**2 - self._variance)
-        self._share = min(max(self._covariance / (self._variance + LEAK_LEAST_MM**2), 0.0), 1.0)
+        self._mean_mm += blend * (both_mm.real - self._mean_mm)
+        # The breath is measured against the shift, so the two share noise. The step before shares only the breath.
+        self._covariance += blend * (self._last_swing_mm * swing_mm.imag - self._covariance)
+        self._variance += blend * (self._last_swing_mm * swing_mm.real - self._variance)
+        self._last_swing_mm = swing_mm.real
+        share = self._covariance / (max(self._variance, 0.0) + LEAK_LEAST_MM**2)
+        self._share = min(max(share, 0.0), LEAK_MOST_SHARE)
 
 
 class Chest:
@@ -71,7 +85,7 @@ class Chest:
         self._learnt_s = LEARN_S
         self._leak = Leak()
         self._first_range_mm = 1000 * float(np.linalg.norm(place.position_m(frame.intrinsics)))
-        self._path: deque[tuple[float, np.ndarray]] = deque()
+        self._path: deque[tuple[float, np.ndarray]] = deque(maxlen=256)  # even if the clock stalls
 
     def update(self, frame: CameraFrame, intensity: np.ndarray, step_s: float) -> None:
         self.patch.follow(frame, intensity, step_s)
@@ -106,8 +120,8 @@ class Chest:
         breath_mm = float(trunk_mm.sum() / len(trunk_mm) - rigid[0]) if len(trunk_mm) else 0.0
         self._learnt_s += step_s
         if self._learnt_s >= LEARN_S:
-            self._leak.learn(breath_mm, float(rigid[0]), self._learnt_s)
             self._learn(error - step @ self._plane, usable)
+        self._leak.learn(breath_mm, float(rigid[0]), step_s)
         rigid[0] -= self._leak.shift_mm(breath_mm)
         return self._steady.update(rigid, step_s)
 

@@ -9,12 +9,14 @@ from vitals_ros.vision.steady import Steady
 
 SAME_SURFACE_M = 0.06  # a pixel further than this (and its noise) from where it should be shows something else
 MOST_HIDDEN = 0.4  # of the core; what shows beside a larger occluder, and in its shadow, would make a wild fit
+LEAST_HIDDEN = 0.02  # noise hides this much
 MAX_ITERATIONS = 4
 CONVERGED_PX = 0.15
 RESTING_PX_S = 0.3  # a patch slower than this is aligned only now and then, which saves most of its cost
 REST_S = 0.18
 MAX_ALIGNED_PIXELS = 1200
 CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+SPECK, RIM = np.ones((3, 3), np.uint8), np.ones((7, 7), np.uint8)
 
 
 class Patch:
@@ -73,7 +75,7 @@ class Patch:
 
     def occluded(self) -> np.ndarray:
         """The tiles that touch something in front of the surface."""
-        if self.hidden > 0.02:
+        if self.hidden > LEAST_HIDDEN:
             return block_means(self._in_front.astype(np.float32), self.side) > 0.1
         return np.zeros(self._least_share.shape, bool)
 
@@ -141,7 +143,7 @@ class Patch:
         return np.log(cv2.GaussianBlur(intensity, (3, 3), 0) + np.float32(1))
 
     def _realign(self, intensity: np.ndarray) -> None:
-        clear = ~self._in_front.ravel()[self._aligned]
+        clear = ~(self._in_front | self._rim).ravel()[self._aligned]
         for _ in range(MAX_ITERATIONS):
             if self._align(self._sample(intensity), clear) < CONVERGED_PX:
                 break
@@ -178,6 +180,12 @@ class Patch:
         self._in_front = off < -self._tolerance_m
         self._off = off.ravel()[self._core]
         self.seen = np.count_nonzero(self.valid.ravel()[self._core]) / max(len(self._core), 1)
+        self._rim = self._in_front
+        if np.count_nonzero(self._in_front) > LEAST_HIDDEN * off.size:
+            # At an occluder's rim its depth blends with the surface's, which would pass for motion.
+            solid = self._in_front & (depth < self.place.depth_m + self._tolerance_m)
+            self._rim = cv2.dilate(cv2.erode(solid.view(np.uint8), SPECK), RIM).view(bool)
+            self.valid &= ~self._rim
 
     def _judge(self, intensity: np.ndarray) -> None:
         off, count = self._off, max(len(self._core), 1)
@@ -185,7 +193,8 @@ class Patch:
         self.gone = np.count_nonzero(off > self._tolerance_m) / count if len(self._core) else 1.0
         self.mismatch = self.gone + np.count_nonzero((off < -self._tolerance_m) & (off > -0.25)) / count
         if self.seen > 0.3:
-            self.shift_m += float(off[np.abs(off) < self._tolerance_m].mean())
+            same = off[np.abs(off) < self._tolerance_m]
+            self.shift_m += float(same.sum()) / len(same)
         else:  # No depth and no light is empty space. No depth in plenty of light is glare.
             dark = ~(self.relative_brightness(intensity).ravel()[self._core] > 0.25)
             self.gone += np.count_nonzero(np.isnan(off) & dark) / count
