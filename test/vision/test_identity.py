@@ -40,7 +40,7 @@ def seated():
 def last_people(monkeypatch, shots, poses, verdicts=lambda stamp_s: []):
     """With what each look and each verdict finds given here, as functions of the stamp."""
     monkeypatch.setattr(search, "look", lambda model, frame, down, at=None: poses(frame.stamp_s))
-    monkeypatch.setattr(surfaces.SurfaceSearch, "step", lambda self, frame: verdicts(frame.stamp_s))
+    monkeypatch.setattr(surfaces.SurfaceSearch, "step", lambda self, frame, *_, **__: verdicts(frame.stamp_s))
     return list(map(RegionExtractor(object(), pose_period_s=0.2).process, shots))[-1].people
 
 

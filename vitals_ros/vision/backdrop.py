@@ -31,25 +31,26 @@ class CommonMode:
             self._last = cells
             self._stray, self._stray_power, self._step_power = np.zeros((3, len(cells)))
         steps, self._last = cells - self._last, cells
-        known = np.flatnonzero(np.isfinite(steps))
+        known = np.isfinite(steps).nonzero()[0]
         steps = steps[known]
-        if len(known) < LEAST_CELLS or step_s <= 0 or not steps.any():
+        if len(known) < LEAST_CELLS or step_s <= 0 or not np.count_nonzero(steps):
             return
         self._age_s += step_s
         fresh = min(step_s / min(self._age_s, MEMORY_S), 1)
-        own = steps - _ranked(steps, 0.5)
-        self._stray[known] = stray = self._stray[known] * max(1 - step_s / SLOW_S, 0) + own
+        middle = _ranked(steps, 0.5)
+        stray = self._stray[known] * max(1 - step_s / SLOW_S, 0) + (steps - middle)
         power = self._stray_power[known]
         power = np.where(power > 0, power + fresh * (stray**2 - power), stray**2 + power.max())
         self._stray_power[known] = power
         weights = 1 / (np.maximum(power, _ranked(power, 0.25)) + TINY)
         weights /= weights.sum()
         shared = float(weights @ steps)
-        self._stray[known] += _ranked(steps, 0.5) - shared
-        self._step_power[known] += fresh * ((steps - shared) ** 2 - self._step_power[known])
+        self._stray[known] = stray + (middle - shared)
+        step_power = self._step_power[known]
+        self._step_power[known] = step_power = step_power + fresh * ((steps - shared) ** 2 - step_power)
         self._shared_power += fresh * (shared**2 - self._shared_power)
-        noise = float(weights**2 @ self._step_power[known])
-        self.level += shared * float(np.clip(2 - 4 * noise / (self._shared_power + TINY), 0, 1))
+        noise = float(weights**2 @ step_power)
+        self.level += shared * min(max(2 - 4 * noise / (self._shared_power + TINY), 0), 1)
 
 
 class Backdrop:

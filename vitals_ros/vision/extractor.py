@@ -4,14 +4,16 @@ import math
 from dataclasses import replace
 from itertools import combinations, count
 
+import cv2
 import numpy as np
 
-from vitals_ros.samples import CameraFrame, Intrinsics, Locator, RegionTraces
+from vitals_ros.samples import CameraFrame, Locator, RegionTraces
 from vitals_ros.vision import overlay
 from vitals_ros.vision.geometry import Place, Sighting
 from vitals_ros.vision.identity import ONE_CHEST_M, SAME_PERSON_M, is_on_trunk, is_same_chest
 from vitals_ros.vision.pose import PoseModel
 from vitals_ros.vision.search import PoseSearch
+from vitals_ros.vision.stillness import Stillness
 from vitals_ros.vision.surfaces import SurfaceSearch, Verdict
 from vitals_ros.vision.track import MAX_MISMATCH, Track
 
@@ -30,6 +32,7 @@ class RegionExtractor:
     def __init__(self, model: PoseModel | None, pose_period_s: float = 1.0) -> None:
         if not 0 < pose_period_s < math.inf:
             raise ValueError(f"pose_period_s must be a positive number of seconds, not {pose_period_s}")
+        cv2.setNumThreads(1)  # for the whole process: on images this small, OpenCV's pool only spins
         self._model = model
         self._pose_period_s = pose_period_s
         self._ids = count(1)
@@ -40,6 +43,7 @@ class RegionExtractor:
     def _restart(self) -> None:
         self._tracks: list[Track] = []
         self._surfaces = SurfaceSearch()
+        self._stillness = Stillness()
         self._traces = RegionTraces(self._stamp_s, searching=True)
         self._pixels = b""
         self._poses = PoseSearch(self._model, self._pose_period_s) if self._model else None
@@ -61,13 +65,15 @@ class RegionExtractor:
 
         intensity = frame.intensity.astype(np.float32) if self._tracks else frame.intensity
         people = {track.id: track.update(frame, intensity, step_s) for track in self._tracks}
-        if self._poses:
+        settled, looked = self._stillness.is_settled(frame), False
+        if self._poses and self._poses.is_due(frame.stamp_s, settled):
+            looked = True
             posed, unposed = self._places(Locator.POSE), self._places(Locator.DEPTH)
             self._take_poses(frame, self._poses.step(frame, posed, unposed))
-        for verdict in self._surfaces.step(frame):
+        for verdict in self._surfaces.step(frame, settled, busy=looked):
             self._take_verdict(frame, verdict)
         self._tracks = [t for t in self._tracks if not t.has_ended(frame.stamp_s) and t.credit > DECOY_CREDIT]
-        self._end_doubles(frame.intrinsics)
+        self._end_doubles()
 
         traces = tuple(people[track.id] for track in self._tracks if track.id in people and not track.is_away())
         ranges_m = sorted(float(np.linalg.norm(place.position_m(frame.intrinsics))) for place in self._decoys(frame))
@@ -87,12 +93,11 @@ class RegionExtractor:
         previous, self._pixels = self._pixels, frame.depth_m.tobytes()
         return previous == self._pixels and bool(np.isfinite(frame.depth_m).any())
 
-    def _end_doubles(self, camera: Intrinsics) -> None:
+    def _end_doubles(self) -> None:
         """Of two tracks on one chest, one that came from elsewhere may be another person's. Else the older stays."""
-        places = [(track, track.chest.patch.place) for track in self._tracks]
-        for (older, here), (newer, there) in combinations(places, 2):
-            if here.distance_m(there, camera) < ONE_CHEST_M:
-                ended = [track for track in (older, newer) if track.has_travelled(camera)] or [newer]
+        for (older, here), (newer, there) in combinations([(t, t.position_m) for t in self._tracks], 2):
+            if math.dist(here, there) < ONE_CHEST_M:
+                ended = [track for track in (older, newer) if track.has_travelled()] or [newer]
                 self._tracks = [track for track in self._tracks if track not in ended]
 
     def _places(self, locator: Locator) -> list[Place]:
@@ -146,4 +151,4 @@ def _checked(frame: CameraFrame) -> CameraFrame:
     # REP 118 also allows infinities, and some drivers write zero.
     depth_m = depth_m.astype(np.float32)
     depth_m[(depth_m <= 0) | (depth_m == np.inf)] = np.nan
-    return replace(frame, depth_m=depth_m)
+    return CameraFrame(frame.stamp_s, depth_m, frame.intensity, camera)

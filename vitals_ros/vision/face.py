@@ -1,6 +1,6 @@
 """The tiles of the face, which follow the head and not the chest."""
 
-from dataclasses import replace
+import math
 
 import cv2
 import numpy as np
@@ -14,6 +14,7 @@ TILE_M = 0.028
 GRID = (7, 6)  # the whole head, for alignment
 SKIN = (slice(1, 6), slice(1, 5))  # forehead to mouth, and cheek to cheek
 TILES = 20
+HEAD_REACH_M = 0.15  # past the grid's corners
 NEAR_TILE_PX = 4.5  # a face this large can show a pulse, and is worth the work that a pulse needs
 FEATURE_SHARE = 0.8  # of the brightness around them: eyes, brows, nostrils and lips are darker
 HAIR_SHARE = 0.4  # of the brightest skin
@@ -27,7 +28,7 @@ class Face:
     def __init__(self, frame: CameraFrame, place: Place) -> None:
         core = np.zeros(GRID, bool)
         core[SKIN] = True
-        self.patch = patch = Patch(_mended(frame, frame.intensity.astype(np.float32)), place, TILE_M, core, 10)
+        self.patch = patch = Patch(_mended(frame, frame.intensity.astype(np.float32), place), place, TILE_M, core, 10)
         patch.eager = TILE_M * frame.intrinsics.fx / place.depth_m >= NEAR_TILE_PX
         self._backdrop, self._shading = Backdrop(), Shading(2 * TILES, patch.centre)
         # A hard edge turns the least slip into a change of brightness, so tiles overlap and the skin fades out.
@@ -44,8 +45,9 @@ class Face:
     def update(self, frame: CameraFrame, intensity: np.ndarray, step_s: float) -> None:
         patch, backdrop = self.patch, self._backdrop
         if patch.eager:
-            backdrop.update(frame, intensity, patch.place.depth_m, step_s)
-            frame = _mended(frame, intensity)
+            place = patch.place
+            backdrop.update(frame, intensity, place.depth_m, step_s)
+            frame = _mended(frame, intensity, place)
             intensity = frame.intensity
         patch.follow(frame, intensity, step_s)
         # Pixels are averaged as changes since the anchor, so that it matters little which of them are valid.
@@ -56,7 +58,7 @@ class Face:
         ratio, change_m = (self._sums(cv2.copyTo(self._light * x, valid)) / light for x in (relative, patch.change_m))
         tiles = np.concatenate(
             [
-                self._brightness * ratio / np.exp(backdrop.log_gain.level),
+                self._brightness * ratio / math.exp(backdrop.log_gain.level),
                 1000 * (self._depth_m + change_m - backdrop.offset_m.level),
             ]
         )
@@ -83,12 +85,12 @@ class Shading:
         steps, moved = tiles / np.maximum(self._last, 1e-6) - 1, centre - self._centre
         self._last, self._centre = tiles, centre
         known, step_px = np.isfinite(steps), np.array([moved.real, moved.imag])
-        if known.any() and step_s > 0:
-            quick, memory = np.exp(-step_s / QUICK_S), np.exp(-step_s / SHADING_MEMORY_S)
+        if np.count_nonzero(known) and step_s > 0:
+            quick, memory = math.exp(-step_s / QUICK_S), math.exp(-step_s / SHADING_MEMORY_S)
             steps = np.where(known, steps, 0).clip(-LARGEST_SHADING_STEP, LARGEST_SHADING_STEP)
             self._change, self._motion_px = quick * self._change + steps, quick * self._motion_px + step_px
-            self._normal = memory * self._normal + np.outer(self._motion_px, self._motion_px)
-            self._target = memory * self._target + np.outer(self._motion_px, self._change)
+            self._normal = memory * self._normal + self._motion_px[:, None] * self._motion_px
+            self._target = memory * self._target + self._motion_px[:, None] * self._change
             self._frames += 1
             doubt = np.diag(self._normal.diagonal() * (1e-3 + 3 / self._frames**1.5) + 1e-9)
             # Only this frame's step is explained, so that what is learnt later makes no jump.
@@ -97,12 +99,19 @@ class Shading:
         return tiles * np.exp(-self._explained)
 
 
-def _mended(frame: CameraFrame, intensity: np.ndarray) -> CameraFrame:
-    """With lone invalid pixels filled in. A dead pixel that a face slides over would outweigh its pulse."""
-    valid = (frame.depth_m > 0).view(np.uint8)
-    depth_m = cv2.copyTo(frame.depth_m, valid, cv2.medianBlur(cv2.copyTo(frame.depth_m, valid), 3))
-    depth_m[depth_m == 0] = np.nan
-    return replace(frame, depth_m=depth_m, intensity=cv2.copyTo(intensity, valid, cv2.medianBlur(intensity, 3)))
+def _mended(frame: CameraFrame, intensity: np.ndarray, place: Place) -> CameraFrame:
+    """With the head's lone invalid pixels filled in. A dead pixel that a face slides over would outweigh its pulse."""
+    reach = round(HEAD_REACH_M * frame.intrinsics.fx / max(place.depth_m, HEAD_REACH_M))
+    x, y = round(place.centre.real), round(place.centre.imag)
+    head = np.s_[max(y - reach, 0) : max(y + reach, 0), max(x - reach, 0) : max(x + reach, 0)]
+    depth_m, intensity = frame.depth_m.copy(), intensity.copy()
+    valid = depth_m[head] > 0
+    if np.count_nonzero(valid) < valid.size:
+        around_m = cv2.medianBlur(cv2.copyTo(depth_m[head], valid.view(np.uint8)), 3)
+        around_m[around_m == 0] = np.nan
+        np.copyto(depth_m[head], around_m, where=~valid)
+        np.copyto(intensity[head], cv2.medianBlur(intensity[head], 3), where=~valid)
+    return CameraFrame(frame.stamp_s, depth_m, intensity, frame.intrinsics)
 
 
 def _tents(count: int, side: int) -> np.ndarray:

@@ -93,8 +93,18 @@ def _judge(
     series: np.ndarray, noise: np.ndarray, cells: np.ndarray, shape_mm: np.ndarray, slopes: np.ndarray, cell_mm: float
 ) -> Mover | None:
     """One surface, as cells × samples. A chest bulges: it rises and sinks as one, by millimetres, on a round body."""
-    plane = np.column_stack([np.ones(len(cells)), (cells - cells.mean()).real, (cells - cells.mean()).imag])
-    sigma = np.sqrt(noise + np.median(noise) / 2)
+    centred, typical_noise = cells - cells.mean(), np.median(noise)
+    plane = np.column_stack([np.ones(len(cells)), centred.real, centred.imag])
+    sigma = np.sqrt(noise + typical_noise / 2)
+    power = np.maximum(np.mean(series**2, axis=1) - 1.5 * noise, 0)
+    motion_mm = np.sqrt(power @ sigma**-2 / np.sum(sigma**-2))
+
+    def decoy(rounded: bool) -> Mover | None:
+        surely_moves = motion_mm > max(DECOY_MOTION_MM, np.sqrt(typical_noise) / 2)
+        return Mover(*_middle(cells, shape_mm, power / sigma**2), rounded=rounded) if surely_moves else None
+
+    if _curve_mm(shape_mm, plane) < LEAST_CURVE_MM:  # most are walls, which need not cost what follows
+        return decoy(rounded=False)
     scaled = series / sigma[:, None]
     rigid = np.linalg.qr(np.column_stack([plane, *slopes]) / sigma[:, None])[0].astype(np.float32)
     bending = scaled - rigid @ (rigid.T @ scaled)
@@ -105,14 +115,10 @@ def _judge(
     pattern *= np.sign(pattern.sum())
     rising, total = np.maximum(pattern, 0) ** 2, pattern @ pattern
 
-    power = np.maximum(np.mean(series**2, axis=1) - 1.5 * noise, 0)
-    motion_mm = np.sqrt(np.average(power, weights=sigma**-2))
     moving = pattern**2 >= 0.15 * np.quantile(pattern**2, 0.95)
-    flat = _curve_mm(shape_mm, plane) < LEAST_CURVE_MM
-    flat = flat or _curve_mm(shape_mm[moving], plane[moving]) < LEAST_BULGE_CURVE_MM
+    flat = _curve_mm(shape_mm[moving], plane[moving]) < LEAST_BULGE_CURVE_MM
     if flat or motion_mm > MOST_MOTION_MM:
-        surely_moves = motion_mm > max(DECOY_MOTION_MM, np.sqrt(np.median(noise)) / 2)
-        return Mover(*_middle(cells, shape_mm, power / sigma**2), rounded=not flat) if surely_moves else None
+        return decoy(rounded=not flat)
 
     rise, fall = (wave - np.minimum.accumulate(wave)).max(), (np.maximum.accumulate(wave) - wave).max()
     breathes = (
@@ -174,11 +180,12 @@ def _activity(series: np.ndarray, noise: np.ndarray, smooth: np.ndarray) -> np.n
 def _curve_mm(shape_mm: np.ndarray, plane: np.ndarray) -> float:
     """The mean distance from a plane, without the worst fifth of the cells, which may straddle an outline."""
     nearness = 1 / shape_mm.astype(np.float64)  # a plane is linear in inverse depth
-    kept = np.arange(len(nearness))
+    kept, count = np.arange(len(nearness)), len(nearness) - len(nearness) // 5
     for _ in range(3):
-        off_mm = np.abs(nearness - plane @ solve(plane[kept].T @ plane[kept], plane[kept].T @ nearness[kept]))
+        part = plane.take(kept, axis=0)
+        off_mm = np.abs(nearness - plane @ solve(part.T @ part, nearness[kept] @ part))
         off_mm /= nearness**2
-        kept = np.argsort(off_mm)[: len(off_mm) - len(off_mm) // 5]
+        kept = np.argpartition(off_mm, count - 1)[:count]
     return float(off_mm[kept].mean())
 
 

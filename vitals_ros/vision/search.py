@@ -12,6 +12,7 @@ from vitals_ros.vision.pose import PoseModel
 
 DOWNS = tuple(1j * cmath.exp(1j * cmath.pi * eighth / 4) for eighth in (0, 2, 6, 4, 1, 7, 3, 5))  # likeliest first
 HURRY_S = 0.1  # between the looks of a sweep
+SETTLED_PERIODS = 5  # between looks at a view that has long been the same
 STAYED_M = 0.1  # a passer-by moves further than this between being found and being confirmed
 STAYED_S = 0.5
 NEW_PERSON_SCORE = 0.45
@@ -31,14 +32,18 @@ class PoseSearch:
         self._period_s = period_s
         self._sweep = deque(DOWNS)
         self._candidates: list[tuple[float, Sighting]] = []
-        self._next_look_s = self._next_sweep_s = float("-inf")
+        self._looked_s = self._next_sweep_s = float("-inf")
         self._rest_s = SWEEP_REST_S[0]
         self._turn = self._angle = 0
 
+    def is_due(self, stamp_s: float, settled: bool) -> bool:
+        if self._sweep or self._candidates:
+            return stamp_s - self._looked_s >= min(HURRY_S, self._period_s)
+        return stamp_s - self._looked_s >= self._period_s * (SETTLED_PERIODS if settled else 1)
+
     def step(self, frame: CameraFrame, posed: Sequence[Place], unposed: Sequence[Place]) -> list[Sighting]:
-        """Sightings of the people who have a pose already, and of confirmed new ones."""
-        if frame.stamp_s < self._next_look_s:
-            return []
+        """One look. Returns sightings of the people who have a pose already, and of confirmed new ones."""
+        self._looked_s = frame.stamp_s
         if self._sweep:
             sightings = self._sort(frame, look(self._model, frame, self._sweep.popleft()), posed)[:0]
         elif self._candidates:
@@ -51,8 +56,6 @@ class PoseSearch:
                 self._rest_s = min(2 * self._rest_s, SWEEP_REST_S[1])
             else:
                 self._candidates.clear()
-        hurried = self._sweep or self._candidates
-        self._next_look_s = frame.stamp_s + (min(HURRY_S, self._period_s) if hurried else self._period_s)
         return sightings
 
     def _routine_look(self, frame: CameraFrame, posed: Sequence[Place], unposed: Sequence[Place]) -> list[Sighting]:

@@ -1,12 +1,14 @@
 """One person through time: when their regions are placed anew, and when they are given up."""
 
+import math
+
 import numpy as np
 
 from vitals_ros.samples import CameraFrame, Intrinsics, Locator, PersonTrace
 from vitals_ros.vision import face
 from vitals_ros.vision.chest import LEAST_SEEN, LEFT_LUNG, RIGHT_LUNG, Chest
-from vitals_ros.vision.geometry import Sighting
-from vitals_ros.vision.identity import is_same_chest
+from vitals_ros.vision.geometry import Place, Sighting
+from vitals_ros.vision.identity import SAME_PERSON_M
 
 GONE_S = 2.5  # with empty space where the chest was
 HIDDEN_S = 60.0  # behind something, or in glare
@@ -32,7 +34,7 @@ class Seam:
     def join(self, values: np.ndarray) -> np.ndarray:
         if self._open:
             new = np.isnan(self._offset) & np.isfinite(values)
-            if new.any():
+            if np.count_nonzero(new):
                 last = np.where(np.isnan(self._last), values, self._last)[new]
                 self._offset[new] = last / values[new] if self._relative else last - values[new]
                 self._open = bool(np.isnan(self._offset).any())
@@ -47,7 +49,7 @@ class Track:
         self.locator = Locator.DEPTH if sighting.keypoints is None else Locator.POSE
         self.chest = Chest(frame, sighting.chest)
         self.face = face.Face(frame, sighting.face) if sighting.face else None
-        self._origin = sighting.chest
+        self.position_m = self._origin_m = _position_m(sighting.chest, frame.intrinsics)
         self.credit = 0  # verdicts that it moves as a chest does, less those that it does not
         self._keypoints = sighting.keypoints  # in the chest's anchor frame
         self._seen_s = self._present_s = frame.stamp_s
@@ -69,11 +71,11 @@ class Track:
             brightness = self._face_intensity.join(self.face.intensity)
             distance_mm = self._face_depth.join(self.face.depth_mm)
         lungs = self._lungs.join(np.concatenate([chest.tiles_mm[LEFT_LUNG], chest.tiles_mm[RIGHT_LUNG]], axis=None))
-        x, y, z = chest.patch.place.position_m(frame.intrinsics).tolist()
+        self.position_m = _position_m(chest.patch.place, frame.intrinsics)
         return PersonTrace(
             self.id,
             self.locator,
-            (x, y, z),
+            self.position_m,
             left_lung_mm=lungs[: len(lungs) // 2],
             right_lung_mm=lungs[len(lungs) // 2 :],
             face_intensity=brightness,
@@ -85,8 +87,8 @@ class Track:
     def has_ended(self, stamp_s: float) -> bool:
         return stamp_s - self._present_s > GONE_S or stamp_s - self._seen_s > HIDDEN_S
 
-    def has_travelled(self, camera: Intrinsics) -> bool:
-        return not is_same_chest(self._origin, self.chest.patch.place, camera)
+    def has_travelled(self) -> bool:
+        return math.dist(self._origin_m, self.position_m) > SAME_PERSON_M
 
     def is_away(self) -> bool:
         """Whether there is empty space where the chest was, so that the track's place is nobody's."""
@@ -132,3 +134,8 @@ class Track:
     def _carried(self, keypoints: np.ndarray, inverse: bool = False) -> np.ndarray:
         points = self.chest.patch.carry(keypoints[:, 0] + 1j * keypoints[:, 1], inverse)
         return np.column_stack([points.real, points.imag, keypoints[:, 2]])
+
+
+def _position_m(place: Place, camera: Intrinsics) -> tuple[float, float, float]:
+    x, y, z = place.position_m(camera).tolist()
+    return x, y, z
