@@ -33,7 +33,9 @@ def run_graph(plan: Callable[[], Sequence[Process]], *, table: bool, duration_s:
         processes = plan()
         commands = {process.name: [*launcher, *process.arguments] for process in processes}
         finite = [process.name for process in processes if not process.endless]
-        with _stop_signals() as received, Supervisor(commands, finite) as supervisor, _waiter(table, started_s) as wait:
+        pods = [process.name for process in processes if process.endless and process.namespace != "/"]
+        supervisor = Supervisor(commands, finite, roaming=pods)
+        with _stop_signals() as received, supervisor, _waiter(table, started_s) as wait:
             while not received and time.monotonic() - started_s < duration_s:
                 if (status := supervisor.check()) is not None:
                     return status

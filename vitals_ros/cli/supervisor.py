@@ -8,11 +8,13 @@ from contextlib import suppress
 from threading import Thread
 from typing import IO
 
+from vitals_ros.cli.addresses import reachable_addresses
 from vitals_ros.cli.text import printable
 from vitals_ros.graph.declaration import SETUP_ERROR_STATUS, SetupError
 from vitals_ros.graph.layout import RESTART_DELAY_S
 
 STOP_TIMEOUT_S = 5.0
+ADDRESS_POLL_S = 2.0
 
 
 class _Child:
@@ -20,6 +22,7 @@ class _Child:
 
     def __init__(self, command: Sequence[str], *, first: bool) -> None:
         self.first = first
+        self.addresses = reachable_addresses()
         self.died_s: float | None = None
         self.process = subprocess.Popen(
             command,
@@ -46,9 +49,16 @@ class _Child:
 class Supervisor:
     """Use as `with Supervisor(commands) as supervisor:`, and call `supervisor.check()` often."""
 
-    def __init__(self, commands: Mapping[str, Sequence[str]], finite: Collection[str] = ()) -> None:
-        """A child named in `finite` is not restarted: its end is the end of all."""
-        self._commands, self._finite = commands, finite
+    def __init__(
+        self, commands: Mapping[str, Sequence[str]], finite: Collection[str] = (), roaming: Collection[str] = ()
+    ) -> None:
+        """A child named in `finite` is not restarted: its end is the end of all.
+
+        One named in `roaming` is also restarted when the machine gets an address that it lacked at the child's start.
+        Fast DDS looks for addresses only once, so a pod that was switched on out of range would never be heard.
+        """
+        self._commands, self._finite, self._roaming = commands, finite, roaming
+        self._addresses_read_s = time.monotonic()
         self._children: dict[str, _Child] = {}
 
     def __enter__(self) -> "Supervisor":
@@ -79,7 +89,20 @@ class Supervisor:
                 if name in self._finite:
                     return status if status >= 0 else 128 - status
                 print(f"{name} ended with status {status}; restarting it", file=sys.stderr)
+        if self._roaming and now_s - self._addresses_read_s >= ADDRESS_POLL_S:
+            self._addresses_read_s = now_s
+            self._stop_the_unreachable()
         return None
+
+    def _stop_the_unreachable(self) -> None:
+        addresses = reachable_addresses()
+        for name in self._roaming:
+            child = self._children[name]
+            if child.died_s is None and (new := addresses - child.addresses):
+                print(f"{name} started without the address {', '.join(sorted(new))}; restarting it", file=sys.stderr)
+                child.process.terminate()
+                child.reap(STOP_TIMEOUT_S)
+                child.died_s = time.monotonic()
 
 
 def _relay(output: IO[str]) -> None:
