@@ -134,7 +134,7 @@ def test_a_wheel_generates_its_messages_once_and_a_git_url_shares_them(user, rep
     assert (errors + rivals_errors).count(GENERATING) == 1
     assert "MSG: vitals_ros/Reading" in definition, rivals_errors
 
-    other = user.install("from_git", f"vitals-ros[jazzy] @ git+{repository.as_uri()}", with_ros)
+    other = user.install("from_git", f"vitals-ros[jazzy] @ git+file://localhost{repository}", with_ros)
     assert GENERATING not in demo_until_a_casualty(user, other)
 
     where = [scripts / "python", "-c", "from vitals_ros.interfaces import cached_prefix; print(cached_prefix())"]
