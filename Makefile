@@ -20,6 +20,7 @@ else ifeq ($(shell uname -sm),Linux x86_64)
 endif
 
 PACKAGES := .venv/.packages-$(ROS)
+LINTERS := .venv/.linters
 INTERFACES := $(if $(ROS),.venv/.interfaces-$(ROS))
 INTERFACE_SOURCES := $(wildcard msg srv action msg/*.msg srv/*.srv action/*.action)
 
@@ -33,8 +34,7 @@ demo: install
 test: install
 	$(if $(ARGS),$(BIN)/python -m pytest $(ARGS),test/run $(BIN)/python)
 
-lint: install
-	@.ci/pip-install .venv --editable ".[lint]"
+lint: install $(LINTERS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -53,6 +53,10 @@ $(BIN)/pip:
 $(PACKAGES): pyproject.toml setup.py package.xml | $(BIN)/pip
 	@echo "Installing Python packages into .venv (ROS: $(or $(ROS),none))"
 	@UV_COMPILE_BYTECODE=1 .ci/pip-install .venv --editable ".[test$(ROS_EXTRA)]"
+	@touch $@
+
+$(LINTERS): $(PACKAGES)
+	@.ci/pip-install .venv --editable ".[lint]"
 	@touch $@
 
 $(INTERFACES): CMakeLists.txt package.xml vitals_ros/__init__.py $(INTERFACE_SOURCES) | $(PACKAGES)
