@@ -17,6 +17,7 @@ LUNG_ROWS = slice(4, 11)  # the belly too, which in many people moves most
 RIGHT_LUNG, LEFT_LUNG = (LUNG_ROWS, slice(3, 6)), (LUNG_ROWS, slice(6, 9))  # of a person who faces the camera
 TRUNK = (LUNG_ROWS, slice(3, 9))
 LEAST_SEEN = 0.15  # of the trunk; less may be a chance likeness in something else
+LEAST_MEASURED = 0.5  # of the trunk; in glare that leaves less, a fit to the few noisy tiles would invent motion
 MEMORY_S = 4.0  # of how well each tile keeps to the rigid motion
 LEARN_S = 0.15  # between updates of that memory
 TILT_DAMPING = np.diag([1e-9, 0.01, 0.01])  # a tilt that the tiles do not show stays put
@@ -109,7 +110,9 @@ class Chest:
     def _fit(self, change_mm: np.ndarray, step_s: float) -> np.ndarray:
         last = self._steady.value
         usable = self._around & np.isfinite(change_mm)
-        if np.count_nonzero(usable) < 4 or self.patch.hidden > MOST_HIDDEN:
+        patch = self.patch
+        dazzled = patch.seen + patch.hidden + patch.gone < LEAST_MEASURED
+        if np.count_nonzero(usable) < 4 or patch.hidden > MOST_HIDDEN or dazzled:
             return last
         error = np.where(usable, change_mm - self._offset_mm - last @ self._plane, 0)
         weighted = self._plane * (self._weights * usable)
