@@ -49,6 +49,9 @@ if(NOT INTERFACES_ONLY)
   function(install_script name module call destination)
     file(WRITE "${PROJECT_BINARY_DIR}/scripts/${name}"
       "#!/usr/bin/env python3\nfrom ${module} import main\n\nraise SystemExit(${call})\n")
+    # --symlink-install links to the file as it is.
+    file(CHMOD "${PROJECT_BINARY_DIR}/scripts/${name}"
+      PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
     install(PROGRAMS "${PROJECT_BINARY_DIR}/scripts/${name}" DESTINATION ${destination})
   endfunction()
 
