@@ -35,7 +35,7 @@ STEPS = {
 }
 BREATHING = ("upright", "jacket", "lying", "side", "blanket", "lung_hidden")
 DECOYS = ("fan", "sheet", "plate")
-COMPARED = {"Still": (*BREATHING, *HEART), "Swaying or shaken": ("sway", "shake"), "Several": ("several",)}
+COMPARED = {"Still": (*BREATHING, *HEART), "Moving": ("sway", "shake", "restless"), "Several": ("several",)}
 BANDS = (0.0, 0.8, 0.9, 0.95, 0.98, 1.0)
 LABELS = [method.replace("default", "Product") for method in METHODS]
 

@@ -27,7 +27,7 @@ ROWS = [
     *(Row(group, "rr", (90, 2)) for group in ("lying", "side", "prone", "blanket", "lung_hidden")),
     *(Row(group, "hr", (85, 2)) for group in HEART),
     Row("camera_heart", "hr", (70, 5)),
-    *(Row(group, vital, (0, 3)) for group in DISTURBED for vital in VITALS),
+    *(Row(group, vital, (0, 3)) for group in (*DISTURBED, "restless") for vital in VITALS),
     *(Row(group, "rr") for group in ("slow", "shallow", "irregular", "rate_step")),
     *(Row(group, vital) for group in ("several", "camera_alone", "radar_alone") for vital in VITALS),
     *(Row(group, "hr") for group in ("upright", "apnea")),

@@ -18,13 +18,20 @@ def noise(shape, size, seed=0):
 def test_the_centre_is_found_on_short_arcs_under_any_offset(swing_rad, start_rad, offset, offset_rad):
     centre = offset * np.exp(1j * offset_rad)
     echoes = centre + np.exp(1j * (start_rad + swing_rad * BREATH)) + noise(BREATH.shape, 0.003)
-    assert abs(arc_centres(echoes[:, None])[0] - centre) < 0.05
+    assert abs(arc_centres(echoes[:, None], np.gradient(echoes)[:, None])[0] - centre) < 0.05
 
 
 @given(st.floats(0, 6.3))
 def test_an_arc_too_short_to_fit_still_shows_the_breath(direction_rad):
     echoes = 20 + np.exp(1j * (direction_rad + 0.05 * BREATH)) + noise(BREATH.shape, 0.004)
     assert abs(np.corrcoef(echo_phase(echoes[:, None], 50).smooth_rad, BREATH)[0, 1]) > 0.95
+
+
+@given(st.floats(0, 3), st.floats(0, 6.3))
+def test_clutter_beside_a_chest_of_several_parts_does_not_shrink_the_breath(clutter, clutter_rad):
+    parts = np.exp(10j * BREATH) + 0.6 * np.exp(6j * BREATH) + 0.3 * np.exp(8j * BREATH + 1j)
+    echoes = clutter * np.exp(1j * clutter_rad) + parts + noise(BREATH.shape, 0.01)
+    assert 7 < np.polyfit(BREATH, echo_phase(echoes[:, None], 50).smooth_rad, 1)[0] < 11
 
 
 def test_phase_has_its_true_size_and_sign_and_dead_channels_do_no_harm():

@@ -21,6 +21,7 @@ class Scene:
     def __init__(self, people=None, targets=None, decoys_m=(), sway=lambda _: 0.0, left=1.0, camera_noise_mm=0.3):
         self.people, self.targets, self.decoys_m, self.sway = people, targets, decoys_m, sway
         self.left, self.camera_noise_mm = left, camera_noise_mm
+        self.speed_mm_s = 1.0
         self.estimator, self.now_s, self.rng = VitalsEstimator(), 0, np.random.default_rng(0)
 
     def run(self, duration_s):
@@ -39,9 +40,8 @@ class Scene:
         for track_id, (range_m, move) in enumerate(self.people.items(), 1):
             left, right = move(time_s) * np.array([[self.left], [1]]) + self.rng.normal(0, self.camera_noise_mm, (2, 6))
             place_m = (0, 0, range_m)
-            traces.append(
-                PersonTrace(track_id, Locator.POSE, place_m, left, right, hidden, hidden, self.sway(time_s), 1)
-            )
+            body = (self.sway(time_s), self.speed_mm_s)
+            traces.append(PersonTrace(track_id, Locator.POSE, place_m, left, right, hidden, hidden, *body))
         return RegionTraces(time_s, tuple(traces), self.decoys_m)
 
     def _profile(self, time_s):
@@ -120,7 +120,8 @@ def test_a_radar_that_loses_the_breath_does_not_overrule_a_camera_that_counts_it
 
 def test_a_noisy_camera_does_not_bring_back_the_rate_from_before_an_apnea():
     scene = Scene({2.5: breath(32, 1.5, until_s=30)}, {2.5: breath(32, 3, until_s=30)}, camera_noise_mm=6)
-    scene.run(41)
+    scene.run(34)
+    assert not any(scene.run(1)[0].respiration.per_minute for _ in range(7))
     scene.targets = None
     assert not any(scene.run(1)[0].respiration.per_minute for _ in range(25))
 
@@ -139,3 +140,30 @@ def test_someone_who_goes_leaves_no_number_behind():
 
 def test_asymmetry_compares_the_lungs():
     assert Scene({1.5: breath(20)}, left=0.5).run(25)[0].breathing.asymmetry == pytest.approx(-1 / 3, abs=0.05)
+
+
+def test_a_plain_breath_keeps_its_rate_while_the_body_moves_but_a_stop_ends_it():
+    scene = Scene({1.5: breath(20, until_s=33)}, {1.5: breath(20, until_s=33)})
+    scene.run(25)
+    scene.speed_mm_s = 60
+    (vitals,) = scene.run(7)
+    assert vitals.respiration.per_minute == pytest.approx(20, abs=1)
+    assert vitals.respiration.sources is Source.DEPTH
+    assert vitals.heart.state is State.MOTION
+    scene.run(3)
+    assert {scene.run(1)[0].respiration.state for _ in range(15)} == {State.MOTION}
+
+
+def test_no_rate_is_first_found_while_the_body_moves():
+    scene = Scene({1.5: breath(20)})
+    scene.speed_mm_s = 60
+    assert scene.run(30)[0].respiration.state is State.MOTION
+
+
+def test_a_sway_that_the_radar_does_not_hear_is_not_added_to_it():
+    def sway(time_s):
+        return 6 * np.sin(2 * np.pi * 0.45 * time_s)
+
+    scene = Scene({1.5: lambda _: 0.0}, {1.5: lambda time_s: breath(15)(time_s) - sway(time_s)}, sway=sway)
+    scene.camera_noise_mm = 20
+    assert scene.run(30)[0].respiration.per_minute == pytest.approx(15, abs=1)

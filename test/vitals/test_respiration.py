@@ -76,6 +76,23 @@ def test_a_stop_ends_the_number_within_5_s_and_is_apnea_until_breathing_is_back(
     assert rates(readings, 150) == [pytest.approx(15, abs=1)]
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_noise_does_not_bring_back_a_rate_that_has_stopped(seed):
+    time_s = stamps(60)
+    lift_mm = chest_mm(time_s, 33, np.where(time_s < 29, 2.5, 0)) + noise(time_s, 0.8, seed)
+    readings = depth(time_s, lift_mm)
+    assert rates(readings, 28, 28) == [pytest.approx(33, abs=1)]
+    assert not any(rates(readings, 35))
+
+
+def test_a_radar_does_not_keep_the_old_rate_as_a_harmonic_of_the_new():
+    time_s = stamps(62, 50)
+    echoes = np.exp(-2.5j * chest_mm(time_s, np.where(time_s < 28, 30, 10))) + noise(time_s, 0.02)
+    readings = read(time_s, echoes, Signal.ECHO)
+    assert all(rate is None or abs(rate - 10) < 3 for rate in rates(readings, 37))
+    assert rates(readings, 62) == [pytest.approx(10, abs=1)]
+
+
 def test_breathing_that_turns_shallow_is_no_apnea():
     time_s = stamps(70)
     readings = depth(time_s, chest_mm(time_s, 15, np.where(time_s < 32, 8, 1.2)))

@@ -44,8 +44,9 @@ def fit_echo(echoes: np.ndarray) -> EchoFit:
     moving = sparse[usual] - sparse[usual].mean(axis=0)
     powers, components = np.linalg.eigh(moving.conj().T @ moving)
     components = components[:, powers >= _FAINT_COMPONENT * powers[-1]]
-    points = _smoothed(echoes @ components)[::stride][usual]
-    centres = arc_centres(points)
+    path = _smoothed(echoes @ components)
+    points, steps = path[::stride][usual], np.diff(path, axis=0, append=path[-1:])[::stride][usual]
+    centres = arc_centres(points, steps)
     return EchoFit(components, centres, _power(points - centres))
 
 

@@ -110,7 +110,7 @@ class Latest:
 
     @property
     def is_lull(self) -> bool:
-        return self.is_gone and self.stir < _FADED
+        return (self.is_gone or self.size < min(_FADED, 1 - 3 * self.doubt)) and self.stir < _FADED
 
     @property
     def is_there(self) -> bool:

@@ -71,10 +71,7 @@ class VitalsEstimator:
         }
         for track_id, view in views.items():
             self._people[track_id].distance_m = view.distance_m or self._people[track_id].distance_m
-        return [
-            _merge(second_s, track_id, [view, self._read_radar(second_s, self._people[track_id], view)])
-            for track_id, view in views.items()
-        ]
+        return [self._read_person(second_s, track_id, view) for track_id, view in views.items()]
 
     def _take_frames(self, now_s: float) -> None:
         due = [frame for frame in self._frames if frame.stamp_s <= now_s]
@@ -112,6 +109,15 @@ class VitalsEstimator:
             if not waiting:
                 views.append(view)
         return _merge(now_s, 0, views or [_both(now_s, State.SENSOR_LOST)])
+
+    def _read_person(self, now_s: float, track_id: int, camera: Vitals) -> Vitals:
+        person = self._people[track_id]
+        radar = self._read_radar(now_s, person, camera)
+        # A camera that cannot make out single breaths is slow to see them stop, and a radar is not.
+        faint = camera.respiration.per_minute and camera.breathing.irregularity is None
+        if faint and radar.respiration.state is not State.SENSOR_LOST and person.radar.respiration.in_lull:
+            camera = replace(camera, respiration=Reading(State.WEAK_SIGNAL))
+        return _merge(now_s, track_id, [camera, radar])
 
     def _read_radar(self, now_s: float, person: _Person, camera: Vitals) -> Vitals:
         if self._radar.window is None or person.distance_m is None:

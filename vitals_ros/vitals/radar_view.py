@@ -20,6 +20,7 @@ from vitals_ros.vitals.respiration import RespirationTracker
 
 _LIGHT_M_S = 299_792_458.0
 _CANDIDATES = 3
+_SWAY_SHOWS = 0.4  # correlation of the radar's waveform with the camera's shift; below it, subtracting only adds noise
 _HEART_ALONE = 0.95  # the confidence that a heartbeat needs while no breath has shown that anyone is there
 
 
@@ -79,7 +80,9 @@ class PhaseView:
         fit = kept if kept and self._reading.state is not State.OK else fit_echo(cells.values)
         phase = echo_phase(cells.values, cells.rate_hz, fit)
         if chest and chest.values.shape[1] > 1 and np.ptp(phase.smooth_rad) > 2 * math.pi:
-            phase = phase._replace(fine_rad=chest_phase_rad(chest.values, chest.rate_hz))
+            whole_rad = chest_phase_rad(chest.values, chest.rate_hz)
+            # Only the whole chest's phase keeps up with a sway, as it must for the camera's measure to cancel it.
+            phase = Phase(whole_rad, whole_rad if shift and fit is not kept else phase.smooth_rad, phase.magnitude)
         vitals = self.read(now_s, cells.stamps_s, phase, scale, shift)
         self._reading = vitals.respiration
         self._breathing_fit = fit if self._reading.state is State.OK else kept
@@ -169,7 +172,7 @@ def _cells(window: Window, index: int) -> Window:
 
 
 def _less_body_shift(waveform_mm: np.ndarray, end_s: float, shift: Window) -> np.ndarray:
-    """Subtract as much of the camera's shift as stands above the camera's noise."""
+    """Subtract as much of the camera's shift as stands above the camera's noise, and shows in the waveform."""
     known = np.isfinite(shift.values)
     if known.sum() < 4 * RATE_HZ or shift.duration_s < 4:
         return waveform_mm
@@ -181,7 +184,12 @@ def _less_body_shift(waveform_mm: np.ndarray, end_s: float, shift: Window) -> np
     trust = max(0.0, 1 - np.var(shift_mm - trend_mm - slow_mm) / (np.var(slow_mm) + 1e-12))
     at_s = end_s - np.arange(len(waveform_mm))[::-1] / RATE_HZ
     from_s = stamps_s[-1] - np.arange(len(shift_mm))[::-1] / RATE_HZ
-    return waveform_mm - trust * np.interp(at_s, from_s, slow_mm + trend_mm)
+    shift_mm = np.interp(at_s, from_s, slow_mm + trend_mm)
+    # The radar may hear a part of the body that sways less than the chest, or none that moves at all.
+    heard, seen = (band_pass(each, RATE_HZ, 0.05, 1.0) for each in (waveform_mm, shift_mm))
+    if heard @ seen <= _SWAY_SHOWS * np.linalg.norm(heard) * np.linalg.norm(seen):
+        return waveform_mm
+    return waveform_mm - trust * min(heard @ seen / (seen @ seen), 1) * shift_mm
 
 
 def _without_number(now_s: float, state: State) -> Vitals:

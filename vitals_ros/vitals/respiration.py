@@ -7,6 +7,7 @@ import numpy as np
 
 from vitals_ros.dsp.filters import band_pass, detrend
 from vitals_ros.vitals.breaths import RATE_HZ, Breaths, Kind, find_breaths, latest
+from vitals_ros.vitals.lull import Lull
 from vitals_ros.vitals.reading import Breathing, Reading, Source, State
 
 APNEA_S = 10.0
@@ -31,7 +32,9 @@ class RespirationTracker:
         self._source = Source.RADAR if kind is Kind.ECHO else Source.DEPTH
         self._last: Breaths | None = None
         self._anchor_hz = math.inf  # the last rate that owed nothing to a backup
-        self._last_s = self._confirmed_s = self.calm_since_s = self._stopped_s = self._faded_s = -math.inf
+        self._last_s = self._confirmed_s = self.calm_since_s = self._stopped_s = -math.inf
+        self._lull = Lull()
+        self.in_lull = False  # the breathing that was seen has stopped, if only for one breath so far
 
     @property
     def has_seen_breathing(self) -> bool:
@@ -39,7 +42,7 @@ class RespirationTracker:
 
     def forget(self) -> None:
         """The waveform is now of something else, whose stillness would be no apnea."""
-        self._last = None
+        self._last, self.in_lull = None, False
 
     def note_apnea(self, now_s: float) -> None:
         """Breaths from before a stop, whoever saw it, must not come back as a rate through a long window."""
@@ -47,7 +50,7 @@ class RespirationTracker:
 
     def disturb(self, now_s: float) -> tuple[Reading, Breathing]:
         """Set aside all that came before now."""
-        self.calm_since_s = now_s
+        self.calm_since_s, self.in_lull = now_s, False
         return Reading(State.MOTION), Breathing()
 
     def follow(self, now_s: float, waveform: np.ndarray) -> tuple[Reading, Breathing]:
@@ -80,6 +83,8 @@ class RespirationTracker:
         shape = tuple(-band_pass(waveform[-int(30 * RATE_HZ) :], RATE_HZ, 0.03, 2.0)[-int(RATE_HZ) :])
         if breaths := self._find(now_s, waveform, backup):
             self._last, self._last_s, self._confirmed_s = breaths, now_s, now_s
+            self._lull.expect(breaths.rhythm)
+            self.in_lull = False
             reading = Reading(State.OK, 60 * breaths.hz, breaths.confidence, self._source)
             return reading, Breathing(shape, breaths.depth if self._in_mm else None, breaths.irregularity)
         if confidence := self._apnea_confidence(now_s, waveform, present):
@@ -89,8 +94,8 @@ class RespirationTracker:
         return Reading(State.WARMING_UP if calm < _WARM_UP_S * RATE_HZ else State.WEAK_SIGNAL), Breathing(shape)
 
     def _find(self, now_s: float, waveform: np.ndarray, backup: np.ndarray | None) -> Breaths | None:
-        self._watch_for_fading(now_s, waveform)
-        waveform = waveform[-int(min(len(waveform), (now_s - max(self._stopped_s, self._faded_s)) * RATE_HZ)) :]
+        self.in_lull = self._last is not None and self._lull.watch(now_s, waveform)
+        waveform = waveform[-int(min(len(waveform), (now_s - max(self._stopped_s, self._lull.since_s)) * RATE_HZ)) :]
         if len(waveform) < _SHORTEST_S * RATE_HZ:
             return None
         last = self._last if now_s - max(self._last_s, self.calm_since_s + _SHORTEST_S) < _EXPECT_S else None
@@ -106,16 +111,6 @@ class RespirationTracker:
         if not breaths or abs(breaths.hz / self._anchor_hz - 1) > 0.08:
             return None
         return replace(breaths, depth=last.depth, rhythm=last.rhythm)
-
-    def _watch_for_fading(self, now_s: float, waveform: np.ndarray) -> None:
-        """Breaths from before a lull count again only once a new one shows: noise must not bring them back."""
-        if not self._last:
-            return
-        cycles = [latest(waveform, self._last.rhythm, count) for count in (1, 2)]
-        if cycles[0].is_there or cycles[0].stir > 1:
-            self._faded_s = -math.inf
-        elif self._faded_s < self._last_s - 60 and (gone := [cycle for cycle in cycles if cycle.is_lull]):
-            self._faded_s = now_s - gone[0].duration_s
 
     def _faintest(self, hz: float) -> float:
         """The least depth that counts as a breath. A still chest moves with a slow heart, and a radar sees it."""
