@@ -37,6 +37,13 @@ def test_clutter_is_removed_though_the_chest_rests_at_one_end():
     assert np.ptp(phase_rad - BREATH_RAD - BEAT_RAD) < 0.1 * np.ptp(BREATH_RAD)
 
 
+def test_seconds_in_which_the_pod_shook_do_not_spoil_the_rest():
+    cells, shaking = echoes([1, 0.8, 0.55]), (TIME_S > 10) & (TIME_S < 18)
+    shaken = cells * np.exp(1j * np.random.default_rng(0).normal(size=len(TIME_S)) * shaking)[:, None]
+    calm, spoiled = (np.diff(chest_phase_rad(each, RATE_HZ))[-8 * RATE_HZ :] for each in (cells, shaken))
+    assert np.corrcoef(calm, spoiled)[0, 1] > 0.99
+
+
 @given(st.floats(-6, 6), st.floats(0, 6.3))
 def test_a_receivers_gain_and_phase_do_not_matter(exponent, angle_rad):
     cells = echoes([1, 0.6])

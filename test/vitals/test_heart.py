@@ -1,12 +1,17 @@
 """Both heart-rate trackers, on signals made here so that each difficulty can be set apart."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
+from vitals_ros.vitals.feed import Window
 from vitals_ros.vitals.heart import HeartbeatTracker, PulseTracker
+from vitals_ros.vitals.heart_source import HeartSource
+from vitals_ros.vitals.reading import Source, State
 
 TRACKERS = [HeartbeatTracker, PulseTracker]
 
@@ -55,8 +60,13 @@ class Body:
 
 
 def follow(tracker, signal, rate_hz, seconds, hint=None):
-    tracker = tracker()
-    return [tracker.update(signal[: second * rate_hz], rate_hz, hint) for second in seconds]
+    """As a pod does it: an answer stands for as long as the tracker says that it may."""
+    tracker, rates, updated_s = tracker(), [], -60
+    for second in seconds:
+        if second > updated_s + tracker.rest_s:
+            rate, updated_s = tracker.update(signal[: second * rate_hz], rate_hz, hint, second - updated_s), second
+        rates.append(rate)
+    return rates
 
 
 def assert_right(tracker, body, signal, hint=None, within=3):
@@ -106,18 +116,12 @@ def test_a_beat_that_is_one_sine_is_mostly_read_and_never_halved(rate_hz):
         chest_mm = 2.5 * np.sin(2 * np.pi * rr / 60 * time_s) + 0.15 * np.sin(2 * np.pi * hr / 60 * time_s)
         if rate := HeartbeatTracker().update(chest_mm + rng.normal(0, 0.02, len(time_s)), rate_hz, rr):
             errors.append(abs(rate.per_minute - hr))
-    assert len(errors) >= 18
+    assert len(errors) >= 24
     assert max(errors) < 5
 
 
-DECLINED = pytest.mark.xfail(reason="a known limit: this beat is declined", strict=True)
-
-
-@pytest.mark.parametrize(
-    "name", [*(pytest.param(n, marks=DECLINED) for n in list(FAINT_BEATS)[:2]), list(FAINT_BEATS)[2]]
-)
-def test_a_faint_beat_is_read_under_rounded_breaths(name):
-    plan, beat_mm = FAINT_BEATS[name]
+@pytest.mark.parametrize(("plan", "beat_mm"), FAINT_BEATS.values(), ids=FAINT_BEATS)
+def test_a_faint_beat_is_read_under_rounded_breaths(plan, beat_mm):
     body = Body(**plan)
     chest_mm = body.chest_mm(beat_mm(body), breath_mm=0) + 2.5 * np.sin(2 * np.pi * body.breaths)
     assert_right(HeartbeatTracker, body, chest_mm, within=5)
@@ -210,6 +214,57 @@ def test_a_heart_is_read_twelve_seconds_after_a_lurch():
     body = Body(84)
     lurch_mm = np.cumsum(body.rng.normal(0, 5, len(body.time_s)) * (abs(body.time_s - 24) < 4))
     assert_right(HeartbeatTracker, body, body.chest_mm() + lurch_mm, hint=14)
+
+
+def shaken(body, tracker, from_s, until_s):
+    size = 0.5 if tracker is HeartbeatTracker else 0.01
+    spoiled = (body.time_s > from_s) & (body.time_s < until_s)
+    return body.seen_by(tracker) + body.rng.normal(0, size, len(spoiled)) * spoiled
+
+
+def readings(tracker, signal, seconds, disturbed=()):
+    """By second, through the source that feeds a tracker, from samples at 50 Hz."""
+    source = HeartSource(Source.RADAR if tracker is HeartbeatTracker else Source.INTENSITY)
+    windows = {s: Window(np.arange(50 * s) / 50, signal[: 50 * s]) for s in seconds}
+    return {s: source.disturb(s) if s in disturbed else source.update(s, window, 14) for s, window in windows.items()}
+
+
+@pytest.mark.parametrize("tracker", TRACKERS)
+@pytest.mark.parametrize(("after", "within_s"), [(84, 7), (120, 15)])
+@pytest.mark.parametrize("told", [False, True])
+def test_shaking_takes_the_number_away_and_calm_brings_the_present_rate(tracker, after, within_s, told):
+    body = Body(lambda time_s: np.where(time_s < 30, 84, after), seconds=52)
+    said = readings(tracker, shaken(body, tracker, 25, 35), range(20, 53), range(26, 36) if told else ())
+    assert said[25].per_minute == pytest.approx(84, abs=3)
+    assert {said[second].state for second in range(30, 36)} == {State.MOTION}
+    assert all(abs((said[second].per_minute or after) - after) < 5 for second in range(36, 53))
+    assert all(said[second].per_minute for second in range(35 + within_s, 53))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("tracker", TRACKERS)
+def test_a_heart_that_stopped_during_shaking_does_not_get_its_rate_back(tracker, seed):
+    body = Body(lambda time_s: np.where(time_s < 28, 70 + 20 * seed, 1e-6), seconds=50, seed=seed)
+    said = readings(tracker, shaken(body, tracker, 25, 31), range(24, 51))
+    assert said[25].per_minute
+    assert not any(said[second].per_minute for second in range(30, 51))
+
+
+@pytest.mark.parametrize("tracker", TRACKERS)
+def test_nothing_is_remembered_after_a_minute_without_samples(tracker):
+    body, used = Body(84, seconds=20), tracker()
+    assert used.update(body.seen_by(tracker), 50, 14)
+    later = Body(110, seconds=20, seed=1).seen_by(tracker)
+    assert used.update(later, 50, 14, elapsed_s=60) == tracker().update(later, 50, 14)
+
+
+@pytest.mark.parametrize("tracker", TRACKERS)
+def test_the_same_signal_reads_the_same_and_takes_the_same_memory_however_often_it_has_come(tracker):
+    signal, used, ends = Body(84).seen_by(tracker), tracker(), []
+    for _ in range(4):
+        rates = [used.update(np.roll(signal, -50 * second), 50, 14, elapsed_s=2) for second in range(2, 41, 2)]
+        ends.append((rates[-1].per_minute, len(pickle.dumps(used))))
+    assert ends[3] == pytest.approx(ends[2], rel=1e-3)
 
 
 @given(st.floats(-9, 9), st.floats(-1e3, 1e3), st.sampled_from([-1, 1]))

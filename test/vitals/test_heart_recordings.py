@@ -35,7 +35,7 @@ def test_radar_agrees_with_the_ecg(shared, speed, first_s, right, wrong):
             beats_s = np.array(reference["beats_s"]) / speed
             return 60 / np.diff(beats_s[(beats_s >= second - 15) & (beats_s <= second)]).mean()
 
-        found += errors(HeartbeatTracker(), phase, rate_hz * speed, truth, first_s)
+        found += errors(HeartbeatTracker(), phase, round(rate_hz * speed), truth, first_s)
     assert np.mean(np.array(found) < 5) >= right
     assert np.mean(np.array(found) >= 5) <= wrong
 

@@ -1,6 +1,7 @@
 """One pulse waveform from a face's tiles. Windows are samples × tiles, evenly sampled, and NaN where hidden."""
 
 import numpy as np
+from scipy import fft
 
 from vitals_ros.dsp.rhythm import find_rhythms
 
@@ -25,13 +26,15 @@ def pulse_waveform(intensity: np.ndarray, depth_mm: np.ndarray, rate_hz: float) 
     tiles = compensated_tiles(intensity, depth_mm, rate_hz)
     if not tiles.size:
         return np.full(len(tiles), np.nan)
+    if tiles.shape[1] == 1:
+        return tiles[:, 0]
     # The weights keep what all tiles share and leave the least else. A pulse darkens all skin at once, whereas a
     # turning head brightens some tiles and darkens others, and a blink touches only a few.
     covariance = pulse_band_covariance(tiles, rate_hz)
     noise = np.linalg.eigvalsh(covariance)[len(covariance) // 3]
     loading = DIAGONAL_LOADING * noise + 1e-6 * np.trace(covariance) / len(covariance) + TINY
     weights = np.linalg.solve(covariance + loading * np.eye(len(covariance)), np.ones(len(covariance)))
-    return tiles @ (weights / weights.sum())
+    return tiles @ (weights / weights.sum()).astype(tiles.dtype)
 
 
 def nodding_per_minute(depth_mm: np.ndarray, rate_hz: float) -> float | None:
@@ -39,7 +42,7 @@ def nodding_per_minute(depth_mm: np.ndarray, rate_hz: float) -> float | None:
     steps = _log_steps(depth_mm)
     if not steps.size or len(steps) < 4 * rate_hz:
         return None
-    distance_mm = np.cumsum(_calm_mean(steps), dtype=float) * np.median(depth_mm[depth_mm > 0])
+    distance_mm = np.cumsum(_calm_mean(steps), dtype=float) * depth_mm[depth_mm > 0].mean()
     nods = find_rhythms(distance_mm, rate_hz, *NOD_BAND_HZ)
     return next((60 * nod.hz for nod in nods if nod.evidence > NOD_EVIDENCE and nod.amplitude > LEAST_NOD_MM), None)
 
@@ -50,23 +53,25 @@ def compensated_tiles(intensity: np.ndarray, depth_mm: np.ndarray, rate_hz: floa
     if not steps.size:
         return steps
     size = np.abs(np.sort(steps, axis=1)[:, steps.shape[1] // 2])  # what most tiles do
-    jumps = size > JUMP_QUANTILES * np.quantile(size, 0.9)
-    steps[np.convolve(jumps, np.ones(3), "same") > 0] = 0  # resampling spreads a jump over its neighbours
-    tiles = np.cumsum(steps, axis=0)
+    jumps = size > JUMP_QUANTILES * np.sort(size)[len(size) * 9 // 10]
+    if jumps.any():
+        steps[np.convolve(jumps, np.ones(3), "same") > 0] = 0  # resampling spreads a jump over its neighbours
+    tiles = steps.cumsum(axis=0)
     if depth_steps.size:
-        brightness, distance = np.cumsum(_calm_mean(steps)), np.cumsum(_calm_mean(depth_steps))
-        tiles += _falloff(brightness, distance, rate_hz)[:, None]
-    return tiles - tiles.mean(axis=0)
+        tiles += _falloff(_calm_mean(steps).cumsum(), _calm_mean(depth_steps).cumsum(), rate_hz)[:, None]
+    return tiles - np.full(len(tiles), 1 / len(tiles), np.float32) @ tiles
 
 
 def pulse_band_covariance(tiles: np.ndarray, rate_hz: float) -> np.ndarray:
-    spectra = np.fft.rfft(_looped(tiles), axis=0)
-    hz = np.fft.rfftfreq(len(tiles), 1 / rate_hz)
-    band = spectra[(hz >= PULSE_BAND_HZ[0]) & (hz <= PULSE_BAND_HZ[1])]
+    spectra = fft.rfft(_looped(tiles), axis=0)
+    hz = fft.rfftfreq(len(tiles), 1 / rate_hz)
+    band = spectra[slice(*hz.searchsorted(PULSE_BAND_HZ))]
     return (band.conj().T @ band).real.astype(np.float64)
 
 
 def _calm_mean(steps: np.ndarray) -> np.ndarray:
+    if steps.shape[1] == 1:
+        return steps[:, 0]
     weights = 1 / (np.einsum("ij,ij->j", steps, steps) + TINY)
     return steps @ (weights / weights.sum())
 
@@ -76,31 +81,41 @@ def _falloff(brightness: np.ndarray, distance: np.ndarray, rate_hz: float) -> np
 
     A depth is noisier than a pulse, so it is used only at those frequencies where it stands above its noise.
     """
-    looped = _looped(distance)
-    spectrum, light = np.fft.rfft(looped), np.fft.rfft(_looped(brightness))
+    both = _looped(np.array([distance, brightness]).T).T
+    looped, (spectrum, light) = both[0], fft.rfft(both)
     spectrum[0] = 0
     power = np.convolve(np.abs(spectrum) ** 2, np.ones(5) / 5, "same")
-    floor = np.median(power[len(power) // 8 : len(power) // 2])
+    beyond = np.sort(power[len(power) // 8 : len(power) // 2])
+    floor = beyond[len(beyond) // 2]
     motion = spectrum * np.maximum(1 - NOISE_MARGIN * floor / (power + TINY), 0)
     # Drift, which has other causes too, must not set the power.
-    emphasis = np.minimum(np.fft.rfftfreq(len(looped), 1 / rate_hz), DRIFT_HZ) ** 2 * motion.conj()
-    exponent = np.clip(-(emphasis @ light).real / ((emphasis @ spectrum).real + TINY), 0, MAX_FALLOFF)
-    return exponent * (np.fft.irfft(motion, len(looped)) + distance - looped)
+    emphasis = np.minimum(fft.rfftfreq(len(looped), 1 / rate_hz), DRIFT_HZ) ** 2 * motion.conj()
+    exponent = min(max(-(emphasis @ light).real / ((emphasis @ spectrum).real + TINY), 0), MAX_FALLOFF)
+    return exponent * (fft.irfft(motion, len(looped)) + distance - looped)
 
 
 def _looped(series: np.ndarray) -> np.ndarray:
     """Less the line between its ends, which then meet, as a Fourier transform assumes."""
-    return series - np.multiply.outer(np.linspace(0, 1, len(series), dtype=np.float32), series[-1] - series[0])
+    return series - np.arange(len(series), dtype=np.float32)[:, None] * ((series[-1] - series[0]) / (len(series) - 1))
 
 
 def _log_steps(window: np.ndarray) -> np.ndarray:
     """Relative changes from sample to sample, of the tiles that are seen best. A gap's change comes at its end."""
-    tiles = np.column_stack([window]).astype(np.float32)
+    tiles = np.asarray(window[:, None] if window.ndim == 1 else window, np.float32)
+    if len(tiles) < LEAST_SAMPLES or not (tiles.size and tiles.min() > 0 and tiles.max() < np.inf):
+        tiles = _bridged(tiles)
+    steps = np.zeros(tiles.shape, np.float32)
+    np.log(tiles[1:] / tiles[:-1], out=steps[1:])
+    return steps
+
+
+def _bridged(tiles: np.ndarray) -> np.ndarray:
     seen = (tiles > 0) & (tiles < np.inf)
-    counts = np.count_nonzero(seen, axis=0)
+    counts = np.ones(len(tiles), np.float32) @ seen
     usable = counts >= max(0.9 * counts.max(initial=0), len(tiles) / 2, LEAST_SAMPLES)
-    tiles, seen = tiles[:, usable], seen[:, usable]
-    if not seen.all():
+    tiles, seen, broken = tiles[:, usable], seen[:, usable], counts[usable] < len(tiles)
+    if broken.any():
+        seen = seen[:, broken]
         latest = np.maximum.accumulate(np.where(seen, np.arange(len(tiles))[:, None], seen.argmax(axis=0)))
-        tiles = np.take_along_axis(tiles, latest, axis=0)
-    return np.diff(np.log(tiles / tiles[:1]), axis=0, prepend=np.float32(0))
+        tiles[:, broken] = np.take_along_axis(tiles[:, broken], latest, axis=0)
+    return tiles

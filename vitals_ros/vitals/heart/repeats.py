@@ -1,28 +1,28 @@
 """Evidence of a heart rate from each beat's likeness to the one before.
 
-Beat intervals swing with breathing, which smears a spectrum's harmonics. Here each block of the signal finds its own
-interval, and a rate collects the blocks whose intervals lie near it.
+Beat intervals swing with breathing, which smears a spectrum's harmonics. Here each second of the signal finds its own
+interval, and a rate collects the seconds whose intervals lie near it.
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, ndimage
+from scipy import fft
 
-from vitals_ros.vitals.heart.bands import RATE_HZ
 from vitals_ros.vitals.heart.candidates import PER_OCTAVE, RATES
+from vitals_ros.vitals.heart.views import RATE_HZ, REGISTER_HZ, SPAN_S
 
-BLOCK_S = 0.8
-# A signal comes in three registers, filtered for hearts near 38, 76 and 152. A rate blends the two around it.
-REGISTER_HZ = np.array([38, 76, 152]) / 60
-_BLEND = np.array([np.interp(np.log(RATES / 60), np.log(REGISTER_HZ), row) for row in np.eye(3)], np.float32)
-_MEMORY_S = np.array([32, 25, 18])[:, None]  # slow hearts need longer to show as many beats
-_LONGEST_CYCLE_S = 10
+MOST_NEW_S = 4  # that one span of the views has enough before them to be judged
+BLEND = np.array([np.interp(np.log(RATES / 60), np.log(REGISTER_HZ), row) for row in np.eye(3)], np.float32)
 
-_BLOCK = round(BLOCK_S * RATE_HZ)
 _LAGS = np.arange(7, 200)
-_FFT_SIZE = fft.next_fast_len(_BLOCK + int(_LAGS[-1]), real=True)
+_SIZE = 288
+_SPANS = (SPAN_S - np.arange(MOST_NEW_S, 0, -1))[:, None] * RATE_HZ + np.arange(RATE_HZ - _SIZE, RATE_HZ)
 _THRICE = round(np.log2(3) * PER_OCTAVE)
 _RATES_AND_MULTIPLES = RATES[0] * 2 ** (np.arange(len(RATES) + _THRICE) / PER_OCTAVE)
+_STEADY_SCORE, _SWINGING_SCORE = 1.0, 1.6  # that a true beat is expected to reach
+
+# The columns of `evidence` for: swinging intervals, the same at twice and three times the rate, and steady intervals.
+KINDS = np.array([0, PER_OCTAVE, _THRICE, len(_RATES_AND_MULTIPLES)])[:, None] + np.arange(len(RATES))
+COLUMNS = int(KINDS.max()) + 1
 
 
 def _intervals(spread: float) -> np.ndarray:
@@ -36,52 +36,18 @@ def _intervals(spread: float) -> np.ndarray:
 _STEADY, _SWINGING = _intervals(0.025)[:, : len(RATES)].copy(), _intervals(0.06)
 
 
-class Repeats:
-    """Log likelihood ratios for each view and each of RATES, from levelled views × registers × samples."""
-
-    def __init__(self, views: np.ndarray) -> None:
-        likeness = _likeness(views)
-        typical = np.sqrt(np.mean(likeness**2, axis=(2, 3), keepdims=True)) + 1e-9
-        self._scores = likeness / typical
-        ages_s = BLOCK_S * np.arange(likeness.shape[2])[::-1]
-        weights = (1 / (1 + (ages_s / _MEMORY_S) ** 4)).astype(np.float32)[:, None]
-
-        swinging = self._pool(_SWINGING, 1.6)
-        total = (weights @ swinging)[:, :, 0]
-        self.by_block = _blend(swinging.swapaxes(1, 2))  # oldest first
-        self.swinging = _blend(total)
-        self.steady = _blend((weights @ self._pool(_STEADY, 1.0))[:, :, 0])
-        # What repeats after one beat also repeats after two or three, so these speak against a rate.
-        self.at_double, self.at_triple = _blend(total[..., PER_OCTAVE:]), _blend(total[..., _THRICE:])
-        self.log_typical = np.log(typical[..., 0, 0]) @ _BLEND
-
-    def _pool(self, intervals: np.ndarray, strength: float) -> np.ndarray:
-        """`strength` is a true beat's expected score."""
-        pooled = np.exp(strength * self._scores).reshape(-1, len(_LAGS)) @ intervals
-        return np.log(pooled).reshape(*self._scores.shape[:-1], -1) - 0.4 * strength**2
+def likeness(views: np.ndarray, new_s: int) -> np.ndarray:
+    """Correlations of each new second with what came before it: views × registers × seconds × lags."""
+    spans = views.take(_SPANS[-new_s:], axis=-1)
+    products = fft.rfft(spans[..., -RATE_HZ:], _SIZE) * fft.rfft(spans).conj()
+    return fft.irfft(products, _SIZE)[..., RATE_HZ + _LAGS[0] : RATE_HZ + _LAGS[-1] + 1] / RATE_HZ
 
 
-def longer_cycle(view: np.ndarray) -> np.ndarray:
-    """For each of RATES: how much better a whole view repeats after some longer cycle than after one beat.
-
-    Beats stray, so each is most like its neighbour. A machine's harmonic is most like itself a whole cycle later.
-    """
-    lags = np.arange(min(len(view) // 2, _LONGEST_CYCLE_S * RATE_HZ))
-    size = fft.next_fast_len(len(view) + len(lags), real=True)
-    likeness = fft.irfft(abs(fft.rfft(view, size)) ** 2, size)[: len(lags)] / (len(view) - lags)
-    beats = (60 * RATE_HZ / RATES).round().astype(int)
-    later = np.maximum.accumulate(likeness[::-1])[::-1].take(beats * 5 // 4, mode="clip")
-    return np.maximum(later - np.maximum(ndimage.maximum_filter1d(likeness, 3).take(beats, mode="clip"), 0), 0)
-
-
-def _likeness(views: np.ndarray) -> np.ndarray:
-    """Correlations of each block with what came before it: views × registers × blocks × lags."""
-    blocks, reach = (views.shape[-1] - RATE_HZ) // _BLOCK, _LAGS[-1]
-    padded = np.pad(views, ((0, 0), (0, 0), (reach, 0)))[..., -(blocks * _BLOCK + reach) :]
-    spans = sliding_window_view(padded, reach + _BLOCK, axis=-1)[..., ::_BLOCK, :]
-    products = fft.rfft(spans, _FFT_SIZE) * fft.rfft(spans[..., reach:], _FFT_SIZE).conj()
-    return fft.irfft(products, _FFT_SIZE)[..., reach - _LAGS] / _BLOCK
-
-
-def _blend(evidence: np.ndarray) -> np.ndarray:
-    return (evidence[..., : len(RATES)] * _BLEND).sum(axis=-2)
+def evidence(scores: np.ndarray) -> np.ndarray:
+    """Log likelihood ratios in COLUMNS, from likenesses in units of their usual size."""
+    rows = np.minimum(scores, 20).reshape(-1, len(_LAGS))
+    pooled = [
+        np.log(np.exp(expected * rows) @ intervals) - 0.4 * expected**2
+        for intervals, expected in ((_SWINGING, _SWINGING_SCORE), (_STEADY, _STEADY_SCORE))
+    ]
+    return np.concatenate(pooled, axis=1).reshape(*scores.shape[:-1], COLUMNS)
