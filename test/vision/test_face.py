@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from vitals_ros.samples import CameraFrame, Intrinsics
+from vitals_ros.vision.backdrop import CommonMode
 from vitals_ros.vision.face import Face
 from vitals_ros.vision.geometry import Place
 
@@ -49,3 +50,12 @@ def test_what_is_as_near_as_the_chest_is_no_reference():
 @pytest.mark.parametrize("scene", [{}, {"dead": [(56, 58), (60, 72)]}, {"top_px": 12}], ids=["whole", "dead", "cut"])
 def test_a_swaying_head_keeps_its_brightness(scene):
     assert film(slide_px=2 * np.sin(2 * np.pi * 1.1 * TIME_S), **scene)[0] < 1e-4  # its shading alone is 4.6e-4
+
+
+def test_an_error_in_the_backdrops_level_fades_within_hours():
+    common, rng = CommonMode(), np.random.default_rng(0)
+    levels_m = []
+    for tick in range(720):
+        common.update(rng.normal(0.03 * (tick >= 5), 1e-5, 50), 10.0)
+        levels_m.append(common.level)
+    assert max(levels_m) > 0.025 and abs(levels_m[-1]) < 0.002

@@ -14,6 +14,7 @@ BEHIND_M = 0.15  # nearer cells may be the person's own chest, which moves with 
 LEAST_CELLS = 8
 SLOW_S = 1.0  # a cell is judged by how far it strays in this time, as breathing hardly shows from frame to frame
 MEMORY_S = 5.0
+LEVEL_S = 1800.0  # each passer-by leaves an error in the level, and those must not add up over hours
 TINY = 1e-14
 
 
@@ -50,6 +51,7 @@ class CommonMode:
         self._step_power[known] = step_power = step_power + fresh * ((steps - shared) ** 2 - step_power)
         self._shared_power += fresh * (shared**2 - self._shared_power)
         noise = float(weights**2 @ step_power)
+        self.level *= max(1 - step_s / LEVEL_S, 0)
         self.level += shared * min(max(2 - 4 * noise / (self._shared_power + TINY), 0), 1)
 
 
