@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from vitals_ros.dsp.order import quantile
 from vitals_ros.dsp.series import Series, bridge_gaps, decimate, resample, sample_rate_hz
 
 
@@ -56,3 +57,8 @@ def test_short_gaps_are_bridged_and_long_ones_are_not():
     assert bridge_gaps(np.array([9, nan, nan, nan, 1, nan, 3, nan]), 2).tolist() == [1, 2, 3, 3]
     assert bridge_gaps(np.array([1, nan, nan, nan]), 2).size == 0
     assert bridge_gaps(np.array([nan]), 2).size == 0
+
+
+@given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=30), st.floats(0, 1))
+def test_a_quantile_is_numpys(values, share):
+    assert quantile(np.array(values), share) == pytest.approx(np.quantile(values, share), abs=1e-6)

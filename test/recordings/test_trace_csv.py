@@ -173,3 +173,20 @@ def test_a_real_oscilloscope_file(read, shared):
     content = (shared / "recordings/native/cw/oscilloscope.csv").read_bytes()
     _, stamps_s, values, flaws = read(content, "time_s=TIME,i=CH3,q=CH4")
     assert (len(stamps_s), stamps_s[-1], values[1, 0], flaws) == (100_000, 39.9996, 0.12 - 0.02j, {})
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 2499), st.sampled_from(["", "{},", "nan,1", "{},n/a", "{},3", "# note"]), st.booleans())
+def test_a_long_plain_file_reads_as_a_spaced_one_does_wherever_its_flaw_is(read, place, flaw, since_1970):
+    rows = [f"{1.8e9 * since_1970 + n / 30:.4f},{1500 + n % 7}" for n in range(2500)]
+    rows.insert(place, flaw.format(rows[place].split(",")[0]))
+    plain = "\n".join(["time_s,depth_mm", *rows])
+    for quick, careful in zip(read(plain), read(plain.replace(",1", ", 1")), strict=True):
+        np.testing.assert_array_equal(quick, careful)
+
+
+@pytest.mark.parametrize("fault", ["99,abc", "1,\0,"])
+def test_a_fault_far_into_a_plain_file_names_its_line(read, fault):
+    rows = [f"{n / 25},1500" for n in range(2400)]
+    with pytest.raises(RecordingError, match="line 2402"):
+        read("\n".join(["time_s,depth_mm", *rows, fault]))

@@ -5,10 +5,10 @@ import numpy as np
 
 def crossings(wave: np.ndarray, margin: float) -> np.ndarray:
     """Where the wave crosses zero on each swing from beyond one margin to beyond the other, in samples."""
-    beyond = np.flatnonzero(np.abs(wave) > margin)
-    arrivals = beyond[1:][np.diff(wave[beyond] > 0)]
-    changes = np.flatnonzero(np.diff(wave > 0))
-    before = changes[np.searchsorted(changes, arrivals) - 1]
+    (beyond,), above = (np.abs(wave) > margin).nonzero(), wave > 0
+    arrivals = beyond[1:][above[beyond[1:]] != above[beyond[:-1]]]
+    (changes,) = (above[1:] != above[:-1]).nonzero()
+    before = changes[changes.searchsorted(arrivals) - 1]
     return before + wave[before] / (wave[before] - wave[before + 1])
 
 

@@ -5,6 +5,7 @@ such a spectrum with a bump. The evidence is the log of the ratio of their best 
 only as far as no colour of noise explains it, and drift does not pass for slow breathing.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -12,9 +13,11 @@ import numpy as np
 from scipy import fft
 
 from vitals_ros.dsp.filters import band_pass, detrend
+from vitals_ros.dsp.order import median
 
 _OVERSAMPLING = 4
 _TOP_HZ = 2.0
+_LN_2 = math.log(2)  # the median of noise's power, over its mean
 _SMOOTHING_LOSS = 3.5
 _WANDER = 0.13  # half-width of an unsteady rhythm's bump, as a share of its frequency
 # What a rarer explanation costs in evidence: a wide bump; drift; noise that falls from a corner as 1/f², or as 1/f⁴.
@@ -50,7 +53,8 @@ def _tables(count: int, rate_hz: float) -> tuple[np.ndarray, ...]:
     colours = np.array([1 + h * ((0.3**2 + c**2) / (hz**2 + c**2)) ** order for order, c, h in shapes])
     costs = np.array([_DRIFT_COST if (order, c) == (1, _DRIFT_HZ) else _COLOUR_COSTS[order] for order, c, _ in shapes])
     costs *= _OVERSAMPLING
-    return taper / np.sqrt(taper @ taper * rate_hz / 2), hz, 1 / colours, np.log(colours), costs
+    log_below = np.vstack([np.zeros(len(shapes)), np.log(colours).T.cumsum(axis=0)])  # summed over the lower bins
+    return taper / np.sqrt(taper @ taper * rate_hz / 2), hz, 1 / colours.T.copy(), log_below, log_below[-1] + costs
 
 
 def find_rhythms(signal: np.ndarray, rate_hz: float, low_hz: float, high_hz: float) -> list[Rhythm]:
@@ -58,43 +62,52 @@ def find_rhythms(signal: np.ndarray, rate_hz: float, low_hz: float, high_hz: flo
 
     A peak that rides on a much larger, slower one is left out: it is a harmonic, or a heartbeat on a breath.
     """
-    taper, hz, inverse, log_colour, colour_costs = _tables(len(signal), rate_hz)
+    taper, hz, inverse, log_below, log_total = _tables(len(signal), rate_hz)
     whole_power = np.abs(fft.rfft(detrend(signal) * taper, len(signal) * _OVERSAMPLING)[_OVERSAMPLING:]) ** 2
-    power = whole_power[: len(hz)]
-    if not power.min() > 0:
+    bins = len(hz)
+    power = whole_power[:bins]
+    if not (power.min() > 0 and (peaks := _dominant_peaks(power, hz, low_hz, high_hz))):
         return []
-    peaks = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
-    peaks = peaks[np.argsort(-power[peaks])][:8]
-    rivals = np.where(hz[peaks] > hz[peaks, None] / 4.5, power[peaks], 0).max(axis=1, initial=0)
-    peaks = peaks[(power[peaks] > 0.5 * rivals) & (hz[peaks] >= low_hz) & (hz[peaks] <= high_hz)][:3]
 
-    weighted = inverse * power
-    total, log_total = weighted.sum(axis=1), log_colour.sum(axis=1) + colour_costs
-    noise_cost = np.min(len(hz) * np.log(total / len(hz)) + log_total)
-    step_hz = hz[1] - hz[0]
-    white = float(np.median(power[hz > 0.62 * _TOP_HZ]) / np.log(2))
+    total = power.dot(inverse)
+    noise_cost = float((bins * np.log(total / bins) + log_total).min())
+    step_hz = float(hz[1] - hz[0])
+    white = median(power[hz.searchsorted(0.62 * _TOP_HZ, "right") :]) / _LN_2
     # Fast breaths have harmonics there too. Higher up they have few, but smoothing may have weakened the noise.
-    white = min(white, _SMOOTHING_LOSS * float(np.median(whole_power[len(hz) * 5 // 4 :]) / np.log(2)))
+    white = min(white, _SMOOTHING_LOSS * median(whole_power[bins * 5 // 4 :]) / _LN_2)
     rhythms = []
     for peak in peaks:
-        before, at, after = np.log(power[peak - 1 : peak + 2])
-        peak_hz = float(hz[peak] + (before - after) / (before - 2 * at + after) / 2 * step_hz)
-        beside = (np.abs(hz - peak_hz) > 1.5 * _OVERSAMPLING * step_hz) & (hz > peak_hz / 2) & (hz < peak_hz + 0.5)
-        flat = bool(np.median(power[beside]) / np.log(2) < 2.2 * white)
-        own = np.abs(hz - peak_hz) < max(_OVERSAMPLING * step_hz, _WANDER * peak_hz)
-        share = float(power[own].sum() / power[own | ((hz > peak_hz / 2) & (hz < 2.5 * peak_hz))].sum())
+        before, at, after = map(math.log, power[peak - 1 : peak + 2].tolist())
+        peak_hz = float(hz[peak]) + (before - after) / (before - 2 * at + after) / 2 * step_hz
+        leak_hz, own_hz = 1.5 * _OVERSAMPLING * step_hz, max(_OVERSAMPLING * step_hz, _WANDER * peak_hz)
+        low, top, far = hz.searchsorted((peak_hz / 2, peak_hz + 0.5, 2.5 * peak_hz)).tolist()
+        left, right, first, last = hz.searchsorted(peak_hz + np.array([-leak_hz, leak_hz, -own_hz, own_hz])).tolist()
+        flat = median(np.concatenate([power[low:left], power[right:top]])) / _LN_2 < 2.2 * white
+        share = float(power[first:last].sum() / power[min(first, low) : max(last, far)].sum())
         options = []
         for wander, cost in ((0, 0.0), (round(_WANDER * peak_hz / step_hz), _WANDER_COST)):
-            bump = slice(max(peak - 3 - wander, 0), peak + 4 + wander)
-            size, level = len(power[bump]), power[bump].mean()
-            scales = np.maximum(total - weighted[:, bump].sum(axis=1), 1e-12 * total) / (len(hz) - size)
-            costs = (len(hz) - size) * np.log(scales) + log_total - log_colour[:, bump].sum(axis=1)
-            floor = scales[costs.argmin()] / inverse[costs.argmin(), peak]
-            evidence = (noise_cost - costs.min() - size * np.log(level)) / _OVERSAMPLING - cost
-            amplitude = np.sqrt(2 * max(level - floor, 0) * size * step_hz)
-            options.append(Rhythm(peak_hz, float(evidence) if amplitude else 0.0, amplitude, floor, white, share, flat))
-        rhythms.append(max(options, key=lambda rhythm: rhythm.evidence))
+            start, stop = max(peak - 3 - wander, 0), min(peak + 4 + wander, bins)
+            size, level = stop - start, float(power[start:stop].sum()) / (stop - start)
+            scales = np.maximum(total - power[start:stop].dot(inverse[start:stop]), 1e-12 * total) / (bins - size)
+            costs = (bins - size) * np.log(scales) + log_total - log_below[stop] + log_below[start]
+            colour = costs.argmin()
+            floor = float(scales[colour] / inverse[peak, colour])
+            evidence = (noise_cost - float(costs[colour]) - size * math.log(level)) / _OVERSAMPLING - cost
+            amplitude = math.sqrt(2 * max(level - floor, 0) * size * step_hz)
+            options.append((evidence if amplitude else 0.0, amplitude, floor))
+        rhythms.append(Rhythm(peak_hz, *max(options, key=lambda option: option[0]), white, share, flat))
     return rhythms
+
+
+def _dominant_peaks(power: np.ndarray, hz: np.ndarray, low_hz: float, high_hz: float) -> list[int]:
+    peaks = 1 + ((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:])).nonzero()[0]
+    peaks = peaks[(-power[peaks]).argsort()[:8]]
+    found = list(zip(peaks.tolist(), hz[peaks].tolist(), power[peaks].tolist(), strict=True))
+    return [
+        peak
+        for peak, own_hz, own in found
+        if low_hz <= own_hz <= high_hz and own > 0.5 * next(rival for _, at_hz, rival in found if at_hz > own_hz / 4.5)
+    ][:3]
 
 
 def repetition(signal: np.ndarray, rate_hz: float, hz: float) -> float:
@@ -102,16 +115,18 @@ def repetition(signal: np.ndarray, rate_hz: float, hz: float) -> float:
 
     A spectrum needs five or six cycles to tell a rhythm from drift. On a clean signal this needs three.
     """
-    slope = np.diff(band_pass(signal, rate_hz, hz / 8, 2.5 * hz))
+    wave = band_pass(signal, rate_hz, hz / 8, 2.5 * hz)
+    slope = wave[1:] - wave[:-1]
     period = rate_hz / hz
-    lags = np.arange(int(0.8 * period), int(1.25 * period) + 2)
-    count = len(slope) - lags[-1]
+    shortest, longest = int(0.8 * period), int(1.25 * period) + 1
+    count = len(slope) - longest
     if count < 0.8 * period:
         return 0.0
-    earlier = np.lib.stride_tricks.sliding_window_view(slope, count)[lags[-1] - lags]
+    earlier = slope[np.arange(longest - shortest + 1)[:, None] + np.arange(count)]
     later = slope[-count:]
-    starts = np.linspace(0, count, round(count / period) + 1).astype(int)[:-1]
+    cycles = round(count / period)
+    starts = np.arange(cycles) * count // cycles
     products = np.add.reduceat(earlier * later, starts, axis=1)
-    energies = np.add.reduceat(earlier**2 + later**2, starts, axis=1)
+    energies = np.add.reduceat(earlier * earlier + later * later, starts, axis=1)
     likeness = (2 * products / np.maximum(energies, 1e-30)).max(axis=0)
-    return float(np.mean(np.log(0.35 / (1.02 - likeness))) * count / period)
+    return float(np.log(0.35 / (1.02 - likeness)).sum()) / cycles * count / period

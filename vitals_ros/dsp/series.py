@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from vitals_ros.dsp.order import median
+
 
 class Series:
     """The last `keep_s` seconds of a signal with any number of columns."""
@@ -17,7 +19,7 @@ class Series:
         if values.shape[1:] != self._values.shape[1:] or values.dtype != self._values.dtype:
             self._stamps_s, self._values = np.empty(0), np.empty((0, *values.shape[1:]), values.dtype)
             self._end = 0
-        if len(stamps_s) != 1 or not self.last_s < stamps_s[0] < np.inf:
+        if not (len(stamps_s) and self.last_s < stamps_s[0] <= stamps_s[-1] < np.inf and _rises(stamps_s)):
             stamps_s = np.where(np.isfinite(stamps_s), stamps_s, -np.inf)
             in_order = stamps_s > np.maximum.accumulate(np.append(self.last_s, stamps_s))[:-1]
             stamps_s, values = stamps_s[in_order], values[in_order]
@@ -28,7 +30,15 @@ class Series:
         self._end = added.stop
 
     def append(self, stamp_s: float, row: np.ndarray) -> None:
-        self.extend(np.array([stamp_s]), row[None])
+        fits = self._end < len(self._stamps_s) and (row.shape, row.dtype) == (
+            self._values.shape[1:],
+            self._values.dtype,
+        )
+        if fits and self.last_s < stamp_s < np.inf:
+            self._stamps_s[self._end], self._values[self._end] = stamp_s, row
+            self._end += 1
+        else:
+            self.extend(np.array([stamp_s]), row[None])
 
     @property
     def last_s(self) -> float:
@@ -36,7 +46,7 @@ class Series:
 
     def between(self, after_s: float, until_s: float) -> tuple[np.ndarray, np.ndarray]:
         """Stamps and values, as views that hold until the next sample is added."""
-        start, stop = np.searchsorted(self._stamps_s[: self._end], (after_s, until_s), side="right")
+        start, stop = self._stamps_s[: self._end].searchsorted((after_s, until_s), side="right")
         return self._stamps_s[start:stop], self._values[start:stop]
 
     def _make_room(self, count: int) -> None:
@@ -47,11 +57,15 @@ class Series:
         self._stamps_s[: self._end], self._values[: self._end] = stamps_s, values
 
 
+def _rises(stamps_s: np.ndarray) -> bool:
+    return bool((stamps_s[1:] > stamps_s[:-1]).all())
+
+
 def sample_rate_hz(stamps_s: np.ndarray) -> float:
     """The usual rate, which dropped samples do not lower."""
-    steps_s = np.diff(stamps_s[-400:])
-    typical_s = np.median(steps_s)
-    return float(1 / steps_s[steps_s <= 1.5 * typical_s].mean())
+    steps_s = stamps_s[-400:][1:] - stamps_s[-400:][:-1]
+    usual_s = steps_s[steps_s <= 1.5 * median(steps_s)]
+    return float(len(usual_s) / usual_s.sum())
 
 
 def _interpolate(at_s: np.ndarray, stamps_s: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -74,12 +88,13 @@ def decimate(stamps_s: np.ndarray, values: np.ndarray, rate_hz: float) -> np.nda
     edges_s = stamps_s[-1] - np.arange(count + 1)[::-1] / rate_hz
     # Each sample holds until halfway to the next. Joining them with lines would colour white noise more.
     bounds_s = np.concatenate([stamps_s[:1], (stamps_s[1:] + stamps_s[:-1]) / 2, stamps_s[-1:]])
-    spans_s = np.diff(bounds_s).reshape(-1, *[1] * (values.ndim - 1))
+    spans_s = (bounds_s[1:] - bounds_s[:-1]).reshape(-1, *[1] * (values.ndim - 1))
 
     def means(signal: np.ndarray) -> np.ndarray:
         area = np.zeros((len(bounds_s), *signal.shape[1:]), np.result_type(signal, float))
         np.cumsum(signal * spans_s, axis=0, out=area[1:])
-        return np.diff(_interpolate(edges_s, bounds_s, area), axis=0) * rate_hz
+        area = _interpolate(edges_s, bounds_s, area)
+        return (area[1:] - area[:-1]) * rate_hz
 
     missing = np.isnan(values)
     if not missing.any():

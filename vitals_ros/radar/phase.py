@@ -7,6 +7,7 @@ from scipy.ndimage import uniform_filter1d
 
 from vitals_ros.dsp.arc import arc_centres
 from vitals_ros.dsp.filters import moving_mean
+from vitals_ros.dsp.order import median, quantile
 
 _FIT_POINTS = 300
 _FAINT_COMPONENT = 0.1  # of the strongest one's power
@@ -40,7 +41,7 @@ def fit_echo(echoes: np.ndarray) -> EchoFit:
     stride = len(echoes) // _FIT_POINTS + 1
     sparse = echoes[::stride].astype(complex)
     distances = np.linalg.norm(sparse - sparse.mean(axis=0), axis=1)
-    usual = distances <= 2 * np.quantile(distances, 0.85)  # a knock, or a jump of the DC offset, is left out
+    usual = distances <= 2 * quantile(distances, 0.85)  # a knock, or a jump of the DC offset, is left out
     moving = sparse[usual] - sparse[usual].mean(axis=0)
     powers, components = np.linalg.eigh(moving.conj().T @ moving)
     components = components[:, powers >= _FAINT_COMPONENT * powers[-1]]
@@ -55,7 +56,10 @@ def echo_phase(echoes: np.ndarray, rate_hz: float, fit: EchoFit | None = None) -
     components, centres, _ = fit or fit_echo(echoes)
     sharp = echoes @ components
     smooth = _smoothed(sharp)
-    return Phase(turned_rad(sharp - centres, rate_hz), turned_rad(smooth - centres, rate_hz), np.abs(smooth[:, -1]))
+    fine_rad = turned_rad(sharp - centres, rate_hz)
+    return Phase(
+        fine_rad, fine_rad if smooth is sharp else turned_rad(smooth - centres, rate_hz), np.abs(smooth[:, -1])
+    )
 
 
 def _power(echoes: np.ndarray) -> float:
@@ -64,27 +68,35 @@ def _power(echoes: np.ndarray) -> float:
 
 def _smoothed(echoes: np.ndarray) -> np.ndarray:
     """Averaged over as many samples as the echo's speed of turning allows."""
-    moving = echoes - echoes.mean(axis=0)
-    signal_power = np.vdot(moving[1:], moving[:-1]).real
-    for count in (5, 3):
+    mean = np.ones(len(echoes)).dot(echoes) / len(echoes)
+    moving = echoes - mean
+    kept_power = _KEPT_BY_SMOOTHING * np.vdot(moving[1:], moving[:-1]).real
+    for count in (5, 3) if kept_power > 0.6 * np.vdot(moving, moving).real else ():
         smooth = moving_mean(moving, count)
-        if np.vdot(smooth, smooth).real > _KEPT_BY_SMOOTHING * signal_power > 0.6 * np.vdot(moving, moving).real:
-            return smooth + echoes.mean(axis=0)
+        if np.vdot(smooth, smooth).real > kept_power:
+            return smooth + mean
     return echoes
 
 
 def turned_rad(echoes: np.ndarray, rate_hz: float) -> np.ndarray:
     """The angle turned about the origin. Steps count less in a fade, where an unwrapped phase would slip a turn."""
-    turns = (echoes[1:] * echoes[:-1].conj()).sum(axis=1)
-    steps_rad = np.angle(turns)
-    # A breath too fast for the frame rate wraps the steps themselves. Unwrapped, they must still come back to rest.
-    unwrapped_rad = np.unwrap(steps_rad)
-    unwrapped_rad -= 2 * np.pi * np.round(unwrapped_rad.mean() / (2 * np.pi))
-    if np.abs(unwrapped_rad).max() < 2 * np.pi and abs(unwrapped_rad.mean()) < 0.3:
-        steps_rad = unwrapped_rad
+    turns = (echoes[1:] * echoes[:-1].conj()).dot(np.ones(echoes.shape[1]))
+    steps_rad = _unwrapped(np.arctan2(turns.imag, turns.real))
     trend_rad = moving_mean(steps_rad, 5)
-    steps_rad = trend_rad + np.clip(steps_rad - trend_rad, -_SLIP_RAD, _SLIP_RAD)
+    steps_rad = trend_rad + (steps_rad - trend_rad).clip(-_SLIP_RAD, _SLIP_RAD)
     power = np.abs(turns)
-    usual_power = np.abs(uniform_filter1d(np.minimum(power, 4 * np.median(power)), int(_FADE_S * rate_hz) + 1))
+    usual_power = np.abs(uniform_filter1d(np.minimum(power, 4 * median(power)), int(_FADE_S * rate_hz) + 1))
     weights = (1 + _FADE) * power / (power + _FADE * usual_power + 1e-300)
-    return np.append(0.0, np.cumsum(steps_rad * weights))
+    return np.concatenate([[0.0], (steps_rad * weights).cumsum()])
+
+
+def _unwrapped(steps_rad: np.ndarray) -> np.ndarray:
+    """A breath too fast for the frame rate wraps the steps themselves. Unwrapped, they must still come back to rest."""
+    wraps = np.rint((steps_rad[1:] - steps_rad[:-1]) / (2 * np.pi))
+    if not wraps.any():
+        return steps_rad
+    unwrapped_rad = steps_rad - 2 * np.pi * np.concatenate([[0.0], wraps.cumsum()])
+    mean_rad = unwrapped_rad.sum() / len(unwrapped_rad)
+    turns_rad = 2 * np.pi * np.rint(mean_rad / (2 * np.pi))
+    at_rest = abs(mean_rad - turns_rad) < 0.3 and np.abs(unwrapped_rad - turns_rad).max() < 2 * np.pi
+    return unwrapped_rad - turns_rad if at_rest else steps_rad

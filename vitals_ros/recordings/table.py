@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from vitals_ros.recordings.cells import could_be_thousands, decimal_marks
 from vitals_ros.recordings.columns import EXPECTED, Column, Layout, count_known, find_layout
 from vitals_ros.recordings.recording import RecordingError, quoted
@@ -55,6 +57,17 @@ def read_rows(lines: Iterable[str], table: Table) -> Iterator[tuple[int, list[st
             yield number, row
     except csv.Error as error:
         raise RecordingError(f"line {number + 1}: a quotation mark is out of place ({error})") from error
+
+
+def plain_numbers(lines: Sequence[str], table: Table) -> np.ndarray | None:
+    """Rows × columns, or None unless every line is a full row of numbers with decimal points."""
+    if not lines or not re.fullmatch(rf"[-+.eE0-9\n{re.escape(table.delimiter)}]*", "".join(lines)) or "\n" in lines:
+        return None
+    try:
+        numbers = np.loadtxt(lines, delimiter=table.delimiter, ndmin=2)
+    except ValueError:
+        return None
+    return numbers if numbers.shape == (len(lines), table.width) else None
 
 
 def find_decimal_marks(lines: Sequence[str], table: Table) -> dict[Column, str]:

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 
+import numpy as np
+
 from vitals_ros.recordings.recording import RecordingError
 
 MAX_GAP_S = 3600.0
@@ -41,6 +43,19 @@ class Timeline:
             self._flaws["samples no later than the one before were passed over"] += 1
             return None
         self._last_s = elapsed_s
+        return elapsed_s
+
+    def place_all(self, stamps_s: np.ndarray) -> np.ndarray | None:
+        """As `place`, for stamps that rise in ordinary steps. For any others it gives None, and takes none of them."""
+        if not np.isfinite(stamps_s).all():
+            return None
+        first_s = float(stamps_s[0]) if self._first_s is None else self._first_s
+        elapsed_s = np.rint((stamps_s - first_s) * 1e6) / 1e6
+        steps_s = np.diff(elapsed_s) if self._first_s is None else np.diff(elapsed_s, prepend=self._last_s)
+        if not ((steps_s > 0) & (steps_s <= MAX_USUAL_STEP_S)).all():
+            return None
+        self._first_s, self._last_s = first_s, float(elapsed_s[-1])
+        self._steps += len(steps_s)
         return elapsed_s
 
     def finish(self) -> None:

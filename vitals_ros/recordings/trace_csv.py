@@ -6,6 +6,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from vitals_ros.recordings.cells import parse_number, parse_time_s
 from vitals_ros.recordings.columns import no_unit
 from vitals_ros.recordings.recording import RecordingError, quoted
-from vitals_ros.recordings.table import MAX_TITLE_LINES, find_decimal_marks, find_table, read_rows
+from vitals_ros.recordings.table import MAX_TITLE_LINES, find_decimal_marks, find_table, plain_numbers, read_rows
 from vitals_ros.recordings.text import read_lines
 from vitals_ros.recordings.timeline import JUDGE_AFTER_STEPS, Timeline
 from vitals_ros.samples import Signal, Trace
@@ -43,7 +44,8 @@ class TraceCsv:
         self._time_mark = marks[self._layout.time]
         self._cells = [(column.index, marks[column]) for column in self._layout.values]
         self._first_value = min(column.index for column in self._layout.values)
-        self._rows = read_rows(chain(below, lines), self._table)
+        self._lines: Iterator[str] = chain(below, lines)
+        self._timeline = Timeline(self.flaws)
         self.description = _DESCRIPTIONS[self._layout.signal]
 
     def fraction_read(self) -> float:
@@ -52,6 +54,7 @@ class TraceCsv:
         return self._file.tell() / self._size if self._size else 0.0  # a pipe has no size
 
     def blocks(self) -> Iterator[Trace]:
+        yield from self._plain_blocks()
         samples: list[list[float]] = []
         try:
             for sample in self._samples():
@@ -66,9 +69,26 @@ class TraceCsv:
         if samples:
             yield self._trace(samples)
 
+    def _plain_blocks(self) -> Iterator[Trace]:
+        """A file is read ten times faster for as long as it holds nothing but plain numbers, at rising times."""
+        time, marks = self._layout.time, {self._time_mark, *(mark for _, mark in self._cells)}
+        while marks == {"."} and time.scale is not None:
+            lines: list[str] = []
+            try:
+                lines.extend(islice(self._lines, BLOCK_ROWS))
+            except RecordingError as error:
+                self._lines = _ending_in(lines, error)
+                return
+            table = plain_numbers(lines, self._table)
+            if table is None or (stamps_s := self._timeline.place_all(table[:, time.index] * time.scale)) is None:
+                self._lines = chain(lines, self._lines)
+                return
+            self._table = replace(self._table, lines_above=self._table.lines_above + len(lines))
+            yield self._trace(np.column_stack([stamps_s, table[:, [index for index, _ in self._cells]]]))
+
     def _samples(self) -> Iterator[list[float]]:
-        timeline = Timeline(self.flaws)
-        for number, row in self._rows:
+        timeline = self._timeline
+        for number, row in read_rows(self._lines, self._table):
             try:
                 if self._is_sample(row) and (stamp_s := timeline.place(self._time_s(row))) is not None:
                     row += [""] * (self._table.width - len(row))
@@ -100,7 +120,7 @@ class TraceCsv:
             raise no_unit(column)
         return parse_number(cell, self._time_mark) * column.scale
 
-    def _trace(self, samples: list[list[float]]) -> Trace:
+    def _trace(self, samples: list[list[float]] | np.ndarray) -> Trace:
         table = np.array(samples)
         values = table[:, 1:]
         missing = ~(np.abs(values) < MAX_MAGNITUDE)
@@ -111,3 +131,8 @@ class TraceCsv:
         if self._layout.signal is Signal.ECHO:
             values = values[:, ::2] + 1j * values[:, 1::2]
         return Trace(self._layout.signal, table[:, 0].copy(), values)
+
+
+def _ending_in(lines: list[str], error: RecordingError) -> Iterator[str]:
+    yield from lines
+    raise error

@@ -8,6 +8,7 @@ import numpy as np
 
 from vitals_ros.dsp.cycles import crossings, swings
 from vitals_ros.dsp.filters import band_pass
+from vitals_ros.dsp.order import median
 from vitals_ros.dsp.rhythm import Rhythm, find_rhythms, repetition
 
 RATE_HZ = 8.0  # of every breathing waveform
@@ -17,6 +18,7 @@ _FEWEST_CYCLES = 2.3
 
 # Evidence is a log likelihood ratio against noise. Noise rarely lands on a given rate, so less of it keeps one.
 _TO_FIND, _TO_KEEP = 10.0, 6.0
+_BEYOND_DOUBT = 18.0
 _FULL_SIZED = 5.3  # the gain for a rhythm as deep as a breath, under nothing but a distant sensor's flat noise
 _OF_CHEST = 5.0  # the gain for a plain rhythm in a chest's swelling, where there is little else that it could be
 _FULL_SIZE_MM = 1.0  # in amplitude
@@ -76,7 +78,7 @@ def _evidence(window: np.ndarray, rhythm: Rhythm, *, by_size: bool) -> float:
     spectral = rhythm.evidence - math.log(rhythm.hz / 0.25)
     if by_size and rhythm.amplitude > _FULL_SIZE_MM and rhythm.on_flat_noise:
         spectral += _FULL_SIZED
-    if rhythm.share < 0.45:  # what repeats may be the ringing of a filter
+    if rhythm.share < 0.45 or spectral > _BEYOND_DOUBT:  # with a small share, what repeats may be a filter's ringing
         return spectral
     # Scaled so that noise reaches each of the three about as seldom.
     repeated = repetition(window, RATE_HZ, rhythm.hz)
@@ -124,17 +126,19 @@ class Latest:
 
 def latest(waveform: np.ndarray, rhythm: Rhythm, cycles: int = 1) -> Latest:
     recent = waveform[-int(cycles * max(4.0, 1 / rhythm.hz) * RATE_HZ) :]
-    recent = recent - recent.mean()
-    turn = np.exp(2j * np.pi * rhythm.hz / RATE_HZ * np.arange(len(recent)))
-    turn -= turn.mean()
+    count = len(recent)
+    recent = recent - recent.sum() / count
+    turn = np.exp(2j * np.pi * rhythm.hz / RATE_HZ * np.arange(count))
+    turn -= turn.sum() / count
+    energy = float(recent.dot(recent))
     # The least-squares sinusoid, which a part of a cycle does not bias.
-    own, cross, along = np.vdot(turn, turn).real, complex(turn @ turn), complex(turn @ recent)
+    own, cross, along = float(np.vdot(turn, turn).real), complex(turn.dot(turn)), complex(turn.dot(recent))
     fit = 2 * (along * own - along.conjugate() * cross) / (own**2 - abs(cross) ** 2)
-    purity = (fit.conjugate() * along).real / (recent @ recent + 1e-30)
-    doubt = math.sqrt(_noise_density(rhythm) * RATE_HZ / len(recent))
+    purity = (fit.conjugate() * along).real / (energy + 1e-30)
+    doubt = math.sqrt(_noise_density(rhythm) * RATE_HZ / count)
     size = rhythm.amplitude + 1e-30
-    stir = math.sqrt(max(2 * recent.var() - 2 * rhythm.white_density * RATE_HZ, 0))
-    return Latest(abs(fit) / size, doubt / size, purity, stir / size, len(recent) / RATE_HZ)
+    stir = math.sqrt(max(2 * energy / count - 2 * rhythm.white_density * RATE_HZ, 0))
+    return Latest(abs(fit) / size, doubt / size, purity, stir / size, count / RATE_HZ)
 
 
 def _count(waveform: np.ndarray, kind: Kind, rhythm: Rhythm, evidence: float) -> Breaths | None:
@@ -153,12 +157,12 @@ def _count(waveform: np.ndarray, kind: Kind, rhythm: Rhythm, evidence: float) ->
 
     # Breaths from before a change of pace say nothing about now.
     odd = np.abs(np.log(lengths_s * rhythm.hz)) > math.log(1.3)
-    steady_from = np.flatnonzero(odd)[-1] + 1 if odd.any() else 0
+    steady_from = max(odd.nonzero()[0].tolist(), default=-1) + 1
     if 2 <= steady_from <= len(odd) - 4 and odd[:steady_from].mean() > 0.8:
         lengths_s, crossed = lengths_s[steady_from:], crossed[steady_from:]
 
-    counted_hz = float(1 / lengths_s.mean())
-    irregularity = float(lengths_s.std() * counted_hz)
+    counted_hz = len(lengths_s) / float(lengths_s.sum())
+    irregularity = math.hypot(*(lengths_s * counted_hz - 1).tolist()) / math.sqrt(len(lengths_s))
     error_hz = math.hypot(counted_hz - rhythm.hz, counted_hz * irregularity / math.sqrt(len(lengths_s) / 2))
     if error_hz > _MOST_ERROR_HZ:
         may_miscount = kind is Kind.ECHO or (top_hz < 1.2 and rhythm.amplitude < 4 * noise)
@@ -167,5 +171,5 @@ def _count(waveform: np.ndarray, kind: Kind, rhythm: Rhythm, evidence: float) ->
         if latest(band_pass(window, RATE_HZ, 0.1, top_hz), rhythm, cycles=2).purity < 0.08:
             return None  # it is what remains of an earlier pace, as a harmonic of the new one
         return Breaths(rhythm.hz, evidence, 0.8 * _MOST_ERROR_HZ, 2 * rhythm.amplitude, None, rhythm)
-    depth = float(np.median(swings(wave, crossed)))
+    depth = median(swings(wave, crossed))
     return Breaths(0.7 * counted_hz + 0.3 * rhythm.hz, evidence, error_hz, depth, irregularity, rhythm)

@@ -1,6 +1,7 @@
 """A sensor's recent samples, and whether they can be trusted to be live."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,12 +24,12 @@ class Window:
     def duration_s(self) -> float:
         return float(self.stamps_s[-1] - self.stamps_s[0])
 
-    @property
+    @cached_property
     def rate_hz(self) -> float:
         return sample_rate_hz(self.stamps_s)
 
     def last(self, duration_s: float) -> "Window":
-        start = np.searchsorted(self.stamps_s, self.stamps_s[-1] - duration_s)
+        start = self.stamps_s.searchsorted(self.stamps_s[-1] - duration_s)
         start = min(start, len(self.stamps_s) - 2)
         return Window(self.stamps_s[start:], self.values[start:])
 
@@ -51,7 +52,10 @@ class Feed(Series):
         stamps_s, values = self.between(max(now_s - KEEP_S, self._live_since_s), now_s)
         if len(stamps_s) < 2 or now_s - stamps_s[-1] > SILENT_S:
             return None
-        gaps = np.flatnonzero(np.diff(stamps_s) > SILENT_S)
+        steps_s = stamps_s[1:] - stamps_s[:-1]
+        if steps_s.max() <= _HOLE_S:
+            return Window(stamps_s, values)
+        gaps = np.flatnonzero(steps_s > SILENT_S)
         start = gaps[-1] + 1 if len(gaps) else 0
         if len(stamps_s) - start < 2:
             return None

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from vitals_ros.vitals.reading import Reading, Source, State
 
 RR_TOLERANCE, HR_TOLERANCE = 3.0, 5.0  # per minute
@@ -25,17 +23,20 @@ def fuse(readings: Sequence[Reading], tolerance: float) -> Reading:
 
 
 def _combine(measured: Sequence[Reading], tolerance: float) -> Reading:
-    rates = np.array([reading.per_minute for reading in measured], float)
-    doubts = np.clip([1 - reading.confidence for reading in measured], 0.005, 0.995)
-    odds = (1 - doubts) / doubts
-    agrees = np.abs(rates - rates[odds.argmax()]) < tolerance
+    best = max(measured, key=_odds).per_minute or 0.0
+    agreeing = [reading for reading in measured if abs((reading.per_minute or 0.0) - best) < tolerance]
+    odds = sum(map(_odds, agreeing))
     # Sources share one body and its movements, so agreement adds odds where independence would multiply them.
-    confidence = min(odds[agrees].sum() / (1 + odds.sum()), 0.99)
+    confidence = min(odds / (1 + sum(map(_odds, measured))), 0.99)
     if confidence < _LEAST_CONFIDENCE:
         return Reading(State.WEAK_SIGNAL)
-    rate = np.average(rates[agrees], weights=odds[agrees])
-    sources = _sources([reading for reading, agreed in zip(measured, agrees, strict=True) if agreed])
-    return Reading(State.OK, float(rate), float(confidence), sources)
+    rate = sum((reading.per_minute or 0.0) * _odds(reading) for reading in agreeing) / odds
+    return Reading(State.OK, float(rate), float(confidence), _sources(agreeing))
+
+
+def _odds(reading: Reading) -> float:
+    doubt = min(max(1 - reading.confidence, 0.005), 0.995)
+    return (1 - doubt) / doubt
 
 
 def _sources(readings: Sequence[Reading]) -> Source:

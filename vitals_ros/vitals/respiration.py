@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from vitals_ros.dsp.filters import band_pass, detrend
+from vitals_ros.dsp.order import median
 from vitals_ros.vitals.breaths import RATE_HZ, Breaths, Kind, find_breaths, latest
 from vitals_ros.vitals.lull import Lull
 from vitals_ros.vitals.reading import Breathing, Reading, Source, State
@@ -80,7 +81,7 @@ class RespirationTracker:
         if calm < _SHORTEST_S * RATE_HZ:
             return Reading(State.WARMING_UP), Breathing()
 
-        shape = tuple(-band_pass(waveform[-int(30 * RATE_HZ) :], RATE_HZ, 0.03, 2.0)[-int(RATE_HZ) :])
+        shape = tuple((-band_pass(waveform[-int(30 * RATE_HZ) :], RATE_HZ, 0.03, 2.0)[-int(RATE_HZ) :]).tolist())
         if breaths := self._find(now_s, waveform, backup):
             self._last, self._last_s, self._confirmed_s = breaths, now_s, now_s
             self._lull.expect(breaths.rhythm)
@@ -120,13 +121,14 @@ class RespirationTracker:
         return _STILL_SHARE * self._last.depth if may_be_heart and self._last else 0.0
 
     def _lurches(self, waveform: np.ndarray) -> bool:
-        halves = waveform[-min(len(waveform) // 4 * 4, int(2 * RATE_HZ)) :].reshape(-1, 4).mean(axis=1)
-        if self._in_mm and np.ptp(halves) > _LURCH_MM:
+        halves = waveform[-min(len(waveform) // 4 * 4, int(2 * RATE_HZ)) :].reshape(-1, 4).sum(axis=1).tolist()
+        moved = (max(halves) - min(halves)) / 4
+        if self._in_mm and moved > _LURCH_MM:
             return True
         before = waveform[-int(20 * RATE_HZ) : -int(3 * RATE_HZ)]
-        if not self._last or not len(before):
+        if not self._last or not len(before) or moved <= _LURCH_DEPTHS * self._last.depth:
             return False
-        return bool(np.ptp(halves) > _LURCH_DEPTHS * max(self._last.depth, np.ptp(before) / 2))
+        return bool(moved > _LURCH_DEPTHS * np.ptp(before) / 2)
 
     def _may_be_shallow(self, window: np.ndarray, noise: float, depth_before: float) -> bool:
         """Ten seconds are too few to give small breaths a rate, but enough to see them."""
@@ -143,7 +145,7 @@ class RespirationTracker:
         # The upper limit of what moves in the breathing band, once the sensor's own noise is allowed for.
         power = np.abs(np.fft.rfft(detrend(waveform[-count:]))) ** 2 * 2 / count**2
         band = power[1 : int(1.1 * APNEA_S) + 1]
-        noise = np.median(power[len(band) + 1 : int(2.5 * APNEA_S)]) / math.log(2)
+        noise = median(power[len(band) + 1 : int(2.5 * APNEA_S)]) / math.log(2)
         moving = math.sqrt(max(band.sum() - noise * len(band), 0) + noise * math.sqrt(len(band)))
         if self._last:
             if self._may_be_shallow(waveform[-count:], noise, self._last.depth):

@@ -5,6 +5,8 @@ The waveform is not band-passed, so that a peak can be judged against its noise 
 
 import numpy as np
 
+from vitals_ros.dsp.order import median, quantile
+
 BREATH_BLOCK_S = 0.25  # four blocks to the fastest breath
 TINY = 1e-12
 
@@ -34,7 +36,7 @@ def breathing_waveform(tiles_mm: np.ndarray, rate_hz: float) -> np.ndarray:
         energy = (others**2).sum(axis=0) + TINY
         share = (changes * others).sum(axis=0) / energy
         noise = ((changes - share * others) ** 2).sum(axis=0) / counts
-        noise = np.maximum(noise, 0.25 * np.median(noise[usable])) + TINY
+        noise = np.maximum(noise, 0.25 * median(noise[usable])) + TINY
         doubt = 2 * noise / energy  # the variance of a share; neighbouring changes overlap, hence the 2
         spread = max(float(np.mean(share[usable] ** 2) - np.mean(doubt[usable])), 0.0)
         trust = spread / (spread + doubt)
@@ -68,7 +70,7 @@ def _block_changes(tiles: np.ndarray, seen: np.ndarray, block: int, lag: int) ->
     known = whole[lag:] & whole[:-lag]
     changes = (means[lag:] - means[:-lag]) * known
     size = np.sqrt(np.einsum("ij,ij->i", changes, changes))
-    limit = 2 * np.quantile(size, 0.75) if size.size else 0.0
+    limit = 2 * quantile(size, 0.75) if size.size else 0.0
     return changes * np.minimum(1, (limit + TINY) / (size + TINY))[:, None].astype(np.float32), known
 
 

@@ -1,7 +1,8 @@
 """Four published ways from a chest's displacement to its rates."""
 
 import numpy as np
-from scipy import fft, ndimage, signal
+import scipy  # which loads scipy.signal, a second's work, only when it is used
+from scipy import fft, ndimage
 
 from vitals_ros.vitals.baselines.common import fft_peak, highest, padded_count
 from vitals_ros.vitals.baselines.displacement import RATE_HZ, RR_BAND, DisplacementMethod
@@ -25,7 +26,7 @@ class Welch(DisplacementMethod):
     def rates(self, displacement: np.ndarray) -> tuple[float, State]:
         count = min(len(displacement), int(30 * RATE_HZ))
         # Reversed, so that the samples left over are the oldest.
-        hz, power = signal.welch(
+        hz, power = scipy.signal.welch(
             displacement[::-1], RATE_HZ, nperseg=count, noverlap=int(0.9 * count), nfft=padded_count(RATE_HZ)
         )
         return highest(60 * hz, power, RR_BAND), State.UNKNOWN
@@ -37,8 +38,8 @@ class Autocorrelation(DisplacementMethod):
     name, window_s, finds_heart = "autocorrelation", 30.0, False
 
     def rates(self, displacement: np.ndarray) -> tuple[float | State, State]:
-        likeness = signal.correlate(displacement, displacement)[len(displacement) - 1 :]
-        lags, _ = signal.find_peaks(likeness)
+        likeness = scipy.signal.correlate(displacement, displacement)[len(displacement) - 1 :]
+        lags, _ = scipy.signal.find_peaks(likeness)
         per_minute = 60 * RATE_HZ / lags
         if not np.any((per_minute >= RR_BAND[0]) & (per_minute <= RR_BAND[1])):
             return State.WEAK_SIGNAL, State.UNKNOWN
