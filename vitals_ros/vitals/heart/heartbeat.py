@@ -13,17 +13,19 @@ from vitals_ros.vitals.heart.weights import HINGES, WEIGHTS
 from vitals_ros.vitals.rate import Rate
 
 _CONFIDENCE_TO_START, _CONFIDENCE_TO_GO_ON = 0.75, 0.6
+_CAUTION_LOG_ODDS = -1.0  # the weights are surer than they should be of people whom the fit has not seen
 _FAR_OFF = 0.3  # a confidence that the next seconds will hardly raise to an answer
 _HELD_LOG_ODDS = 3.0  # for the last rate; far too little to keep a rate that the window does not show
 _HELD_SPREAD, _HELD_DRIFT, _HELD_S = 0.06, 0.003, 25.0  # across a break, that head start widens each second, and fades
 _REMEMBERED_S = 30
 # A heart seldom leaps. More often it has faded, and left behind a harmonic: its own, or one of breathing's.
 _LEAP_LOG_ODDS, _MIMIC_LOG_ODDS = -3.0, -4.0
+_SETTLED_ANSWERS = 4  # fewer say less of where the heart has been
 _LEAP_SPREADS = {2: 0.1, 3: 0.1, 4: 0.06}  # by harmonic of breathing
 _FEWEST_BEATS = 15  # while breathing is unknown: fewer may be its two strokes
 # Slower sampling than the weights were fitted on leaves so narrow a band that noise in it seems to repeat.
 _SLOW_SAMPLING_HZ, _SLOW_SAMPLING_LOG_ODDS = (10, 20), (-4.0, 0.0)
-_AVERAGE_S = 12
+_AVERAGE_S = 14
 _AFRESH_S = 9
 _FRESH_S, _FRESH_SUPPORT = 3, 3.0  # the least that must follow a break, for what came before it to count
 _LAPSE_S = (3, 20)
@@ -76,7 +78,8 @@ class HeartbeatTracker:
         for last_s in (MEMORY_S, min(_AFRESH_S, calm_s)):
             cues = self._cues.by_name(last_s)
             sums = self._weights @ np.concatenate([cues[name] for name in WEIGHTS], dtype=np.float32)
-            rate = _likeliest(sums[0] + HINGES @ np.maximum(sums[1:], 0) + doubt + head_start)
+            log_odds = sums[0] + HINGES @ np.maximum(sums[1:], 0) + self._cues.impossible()
+            rate = _likeliest(log_odds + head_start, doubt)
             trust = memory.trust[-last_s:]
             support = (memory.support[-last_s:] * trust[:, None])[trust > 0.5]
             goes_on = held and abs(rate.per_minute - held) < TOLERANCE
@@ -108,23 +111,27 @@ class HeartbeatTracker:
 
     def _doubt(self, rate_hz: int, breaths_per_minute: float | None) -> np.ndarray:
         """Log odds for each of RATES that do not come from the cues."""
-        doubt = self._cues.impossible() + np.interp(rate_hz, _SLOW_SAMPLING_HZ, _SLOW_SAMPLING_LOG_ODDS)
+        doubt = np.full(len(RATES), _CAUTION_LOG_ODDS + np.interp(rate_hz, _SLOW_SAMPLING_HZ, _SLOW_SAMPLING_LOG_ODDS))
         known = sorted(rate.per_minute for then_s, rate in self._answers if self._now_s - then_s <= _REMEMBERED_S)
         if known:
             usual = known[len(known) // 2]
             mimics = nearness(2 * usual, 0.06) + nearness(usual / 2, 0.06)
             if breaths_per_minute:
                 mimics += sum(nearness(order * breaths_per_minute, spread) for order, spread in _LEAP_SPREADS.items())
-            doubt += (_LEAP_LOG_ODDS + _MIMIC_LOG_ODDS * mimics) * (1 - nearness(usual, 0.17)) ** 2
+            settled = min(len(known) / _SETTLED_ANSWERS, 1)
+            doubt += settled * (_LEAP_LOG_ODDS + _MIMIC_LOG_ODDS * mimics) * (1 - nearness(usual, 0.17)) ** 2
         return doubt
 
 
-def _likeliest(log_odds: np.ndarray) -> Rate:
-    """From each rate's odds against there being no heartbeat that can be read."""
+def _likeliest(log_odds: np.ndarray, doubt: np.ndarray) -> Rate:
+    """From each rate's odds against there being no heartbeat that can be read.
+
+    `doubt` can only withhold a rate. If it could choose one, a wrong answer would keep the right one out.
+    """
     best = log_odds.argmax()
     odds = np.exp(log_odds - log_odds[best])
     near = _NEAR[best] * odds
-    confidence = near.sum() / (odds.sum() + math.exp(min(-log_odds[best], 100)))
+    confidence = near.sum() / (odds.sum() + math.exp(min(-log_odds[best] - doubt[best], 100)))
     return Rate(float(near @ RATES / near.sum()), min(float(confidence), 0.99))
 
 
