@@ -1,18 +1,14 @@
 """Chooses the camera's source from its settings, and tries one out."""
 
-import time
 from collections.abc import Iterator
 from threading import Event, Timer
 
 from vitals_ros.devices.cameras.royale import RoyaleCamera
 from vitals_ros.devices.freeze import FROZEN, FreezeWatch
-from vitals_ros.devices.playback import Playback
 from vitals_ros.devices.source import Source
 from vitals_ros.graph.camera_settings import FLEXX2, CameraSettings
 from vitals_ros.graph.declaration import SIMULATOR, SetupError
 from vitals_ros.samples import CameraFrame
-from vitals_ros.simulation.camera import SimulatedCamera
-from vitals_ros.simulation.scenario import load_scenario
 
 TRIAL_S = 2.0
 TRIAL_TIMEOUT_S = 60.0  # a Flexx2's first start on a host takes about 30 s
@@ -25,12 +21,9 @@ def open_camera(settings: CameraSettings) -> Source[CameraFrame]:
         return RoyaleCamera(settings)
     if settings.source != SIMULATOR:
         raise SetupError(f"source is {settings.source}, so this node has nothing to capture")
-    start_time_s = settings.start_time_s or time.time()
-    try:
-        camera = SimulatedCamera(load_scenario(settings.scenario))
-    except ValueError as error:
-        raise SetupError(str(error)) from None
-    return Playback(f"simulated camera ({settings.scenario})", camera.frames, start_time_s)
+    from vitals_ros.devices.simulated import simulated_camera
+
+    return simulated_camera(settings)
 
 
 def try_out(camera: Source[CameraFrame]) -> str:

@@ -1,20 +1,15 @@
 """Chooses the radar's source from its settings. A new kind of radar is a new entry in `_DRIVERS`."""
 
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from vitals_ros.devices.playback import Playback
 from vitals_ros.devices.radars.cw_serial import CwSerial
 from vitals_ros.devices.radars.dca1000 import Dca1000
 from vitals_ros.devices.radars.ti_uart import TiUartRadar
 from vitals_ros.devices.source import Source
 from vitals_ros.graph.declaration import SIMULATOR, SetupError
 from vitals_ros.graph.radar_settings import CW_SERIAL, DCA1000, EXTERNAL, TI_UART, RadarSettings
-from vitals_ros.radar.fmcw import range_profile
 from vitals_ros.samples import RangeProfile
-from vitals_ros.simulation.radar import SimulatedRadar
-from vitals_ros.simulation.scenario import load_scenario
 
 
 class Driver(Source[RangeProfile], Protocol):
@@ -35,16 +30,9 @@ def open_radar(settings: RadarSettings) -> Source[RangeProfile]:
         return _DRIVERS[settings.source](settings)
     if settings.source != SIMULATOR:
         raise SetupError(f"source is {settings.source}, so this node has nothing to capture")
-    start_time_s = settings.start_time_s or time.time()
-    try:
-        radar = SimulatedRadar(load_scenario(settings.scenario))
-    except ValueError as error:
-        raise SetupError(str(error)) from None
+    from vitals_ros.devices.simulated import simulated_radar
 
-    def profiles(start_s: float) -> Iterator[RangeProfile]:
-        return (range_profile(stamp_s, chirps, radar.config) for stamp_s, chirps in radar.frames(start_s))
-
-    return Playback(f"simulated radar ({settings.scenario})", profiles, start_time_s)
+    return simulated_radar(settings)
 
 
 def warnings(settings: RadarSettings) -> Sequence[str]:
