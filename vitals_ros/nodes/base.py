@@ -4,6 +4,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import Field
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -11,11 +12,13 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import FloatingPointRange, ParameterDescriptor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Header
 
 from vitals_ros.graph import topics
 from vitals_ros.graph.config import VERSION, VERSION_KEY, check_version
 from vitals_ros.graph.layout import default_pod_id
 from vitals_ros.graph.settings import Settings, constraint, describe, parameters, validated
+from vitals_ros.nodes.handover import Handover, Receive
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 Health = tuple[bytes, str]
@@ -56,10 +59,12 @@ class RateMeter:
 
 
 class BaseNode(Node):
-    def __init__(self, name: str, **options: Any) -> None:
+    def __init__(self, name: str, handover: Handover | None = None, **options: Any) -> None:
+        """Nodes that share a `handover` pass samples to each other by it."""
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
         self.pod_id: str = self.get_namespace().strip("/") or default_pod_id()
         self.hardware_id = self.pod_id
+        self._handover = handover
         self._meters: dict[str, RateMeter] = {}
         self._fault = ""
         self._fault_until_s = 0.0
@@ -91,6 +96,24 @@ class BaseNode(Node):
     def subscribe(self, topic: topics.Topic, callback: Callable[[Any], None], reliability: str = "reliable") -> None:
         self.create_subscription(message_type(topic), topic.name, self.guarded(callback), qos(topic, reliability))
 
+    def offer(self, topic: topics.Topic) -> Callable[[Header, Any], None]:
+        """A function that hands the topic's samples to this process's nodes. Others need them published as well."""
+        if self._handover is None:
+            return lambda header, sample: None
+        name = self.resolve_topic_name(topic.name)
+        self._handover.offer(name)
+        return partial(self._handover.give, name)
+
+    def take(self, topic: topics.Topic, receive: Receive, subscribe: Callable[[], None]) -> None:
+        """Has the topic's samples handed to `receive` if a node of this process offers them. Otherwise subscribes."""
+        if self._handover is None:
+            subscribe()
+        else:
+            on_loss = partial(self.report_fault, f"cannot keep up with {topic.name}, and loses samples")
+            self._handover.take(
+                self.resolve_topic_name(topic.name), topic.depth, self.guarded(receive), subscribe, on_loss
+            )
+
     def guarded(self, callback: Callable[..., None]) -> Callable[..., None]:
         """Anyone may publish, so a malformed message is reported and dropped."""
 
@@ -116,6 +139,9 @@ class BaseNode(Node):
     def _publish_diagnostics(self) -> None:
         for meter in self._meters.values():
             meter.update()
+        publish_if_wanted(self._diagnostics, self._diagnostics_message)
+
+    def _diagnostics_message(self) -> DiagnosticArray:
         level, summary = (ERROR, self._fault) if time.monotonic() < self._fault_until_s else self.health()
         status = DiagnosticStatus(
             level=level,
@@ -126,7 +152,7 @@ class BaseNode(Node):
         )
         message = DiagnosticArray(status=[status])
         message.header.stamp = self.get_clock().now().to_msg()
-        self._diagnostics.publish(message)
+        return message
 
 
 def publish_if_wanted(publisher: Any, make_message: Callable[[], Any]) -> None:

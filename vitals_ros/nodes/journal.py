@@ -7,11 +7,14 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import serialize_message
 
-import vitals_ros.msg as msg
 from vitals_ros.graph import topics
+from vitals_ros.graph.declaration import REPLAYED, SIMULATED
 from vitals_ros.graph.settings import EstimatorSettings
 from vitals_ros.nodes.base import BaseNode
-from vitals_ros.samples import RegionTraces
+from vitals_ros.nodes.convert.readings import vitals_message
+from vitals_ros.nodes.convert.traces import profile_message
+from vitals_ros.samples import RangeProfile, RegionTraces
+from vitals_ros.vitals.reading import Vitals
 
 _IMAGES = (topics.CAMERA_INFO, topics.DEPTH, topics.INTENSITY)
 
@@ -58,11 +61,15 @@ class Journal:
         if self._recorder:
             self._recorder.write(self._names[topics.REGIONS], self._regions_bytes(regions, frame_id))
 
-    def write_reading(self, message: msg.Vitals) -> None:
-        """Changes the message: a player that knows nothing of origins must not publish a live one."""
-        if message.origin != msg.Vitals.ORIGIN_SIMULATED:
-            message.origin = msg.Vitals.ORIGIN_REPLAYED
-        self.write(topics.VITALS, message)
+    def write_profile(self, profile: RangeProfile, frame_id: str) -> None:
+        if self._recorder:
+            self.write(topics.PROFILES, profile_message(profile, frame_id))
+
+    def write_reading(self, vitals: Vitals, origin: str) -> None:
+        """Never as live: a player that knows nothing of origins must not publish a live one."""
+        if self._recorder:
+            stored_origin = SIMULATED if origin == SIMULATED else REPLAYED
+            self.write(topics.VITALS, vitals_message(self._node.pod_id, vitals, stored_origin))
 
     def end_run(self) -> None:
         if self._recorder:

@@ -17,6 +17,7 @@ from rclpy.utilities import remove_ros_args
 from vitals_ros.graph.config import Config
 from vitals_ros.graph.declaration import SETUP_ERROR_STATUS, SetupError
 from vitals_ros.graph.settings import NODES
+from vitals_ros.nodes.handover import Handover
 
 try:  # it wakes for a message at a quarter of the cost
     from rclpy.experimental import EventsExecutor as Executor
@@ -54,13 +55,15 @@ def _spin(nodes: Config, stop: Event) -> int:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.shutdown)
         executor = Executor()
+        handover = Handover(executor.create_task)
         for name in reversed(nodes):  # subscribers first, so that capture does not start into a void
             overrides = [Parameter(key, value=value) for key, value in nodes[name].items()]
-            node = node_class(name)(parameter_overrides=overrides)
+            node = node_class(name)(handover=handover, parameter_overrides=overrides)
             stack.callback(node.destroy_node)
             executor.add_node(node)
             running.append(node)
         stack.callback(executor.shutdown)
+        handover.connect()
         while not stop.is_set():
             executor.spin_once(timeout_sec=STOP_POLL_S)
             for node in running:

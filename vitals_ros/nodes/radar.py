@@ -8,7 +8,8 @@ from vitals_ros.graph import topics
 from vitals_ros.graph.radar_settings import EXTERNAL, RadarSettings
 from vitals_ros.nodes.base import OK, WARN, Health, publish_if_wanted
 from vitals_ros.nodes.capture import CaptureNode
-from vitals_ros.nodes.convert.traces import profile_message, profile_of
+from vitals_ros.nodes.convert.common import header_message
+from vitals_ros.nodes.convert.traces import profile_as_sent, profile_message, profile_of
 from vitals_ros.samples import RangeProfile
 
 
@@ -26,11 +27,14 @@ class RadarNode(CaptureNode):
             self.start(external)
         else:
             self._profiles = self.publisher(topics.PROFILES)
+            self._hand_over = self.offer(topics.PROFILES)
             self.start(radars.open_radar(settings))
 
     def publish(self, frame: RangeProfile) -> None:
         if self._profiles:
-            publish_if_wanted(self._profiles, lambda: profile_message(frame, f"{self.pod_id}/radar"))
+            header = header_message(frame.stamp_s, f"{self.pod_id}/radar")
+            self._hand_over(header, profile_as_sent(header, frame))
+            publish_if_wanted(self._profiles, lambda: profile_message(frame, header.frame_id))
 
     def health(self) -> Health:
         level, text = super().health()

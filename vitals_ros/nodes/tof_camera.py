@@ -22,6 +22,7 @@ class TofCameraNode(CaptureNode):
         self._info = self.publisher(topics.CAMERA_INFO)
         self._depth = self.publisher(topics.DEPTH)
         self._intensity = self.publisher(topics.INTENSITY)
+        self._hand_over = self.offer(topics.DEPTH)  # whole frames
         self.start(source)
 
     def health(self) -> Health:
@@ -31,6 +32,7 @@ class TofCameraNode(CaptureNode):
 
     def publish(self, frame: CameraFrame) -> None:
         header = header_message(frame.stamp_s, f"{self.pod_id}/tof_optical")
+        self._hand_over(header, frame)
         publish_if_wanted(self._info, lambda: camera_info_message(header, frame))
         publish_if_wanted(self._depth, lambda: image_message(header, frame.depth_m, "32FC1"))
         publish_if_wanted(self._intensity, lambda: image_message(header, frame.intensity, "mono16"))

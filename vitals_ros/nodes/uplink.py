@@ -10,7 +10,7 @@ import vitals_ros.msg as msg
 from vitals_ros.graph import topics
 from vitals_ros.link.outbox import CAPACITY, Outbox
 from vitals_ros.link.protocol import uptime_s
-from vitals_ros.nodes.base import BaseNode
+from vitals_ros.nodes.base import BaseNode, publish_if_wanted
 from vitals_ros.nodes.convert.link import receipt_of, report_message
 from vitals_ros.triage.report import Origin, Report
 from vitals_ros.vitals.reading import Vitals
@@ -44,7 +44,7 @@ class Uplink:
 
     def send(self, vitals: Vitals, origin: Origin) -> Report:
         report = self.outbox.add(vitals, origin)
-        self._vitals.publish(self._message(report))
+        publish_if_wanted(self._vitals, lambda: self._message(report))
         if (fault := self.outbox.fault) != self._logged_fault:
             self._logged_fault = fault
             self._node.get_logger().warning(f"{fault}; readings wait in memory" if fault else "the outbox works again")

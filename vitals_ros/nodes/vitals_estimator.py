@@ -2,15 +2,16 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import vitals_ros.msg as msg
+from std_msgs.msg import Header
+
 from vitals_ros.graph import topics
 from vitals_ros.graph.settings import EstimatorSettings
 from vitals_ros.graph.state import outbox_path
 from vitals_ros.nodes.base import ERROR, OK, WARN, BaseNode, Health
-from vitals_ros.nodes.convert.readings import vitals_message
 from vitals_ros.nodes.convert.traces import profile_of, regions_of
 from vitals_ros.nodes.journal import Journal
 from vitals_ros.nodes.uplink import RESEND_POLL_S, Uplink
@@ -36,8 +37,8 @@ class VitalsEstimatorNode(BaseNode):
         self._seconds = self.meter("readings")
         outbox = outbox_path(self._settings.outbox, self.pod_id)
         self._uplink = Uplink(self, self.pod_id, outbox, self._settings.outbox_readings)
-        self.subscribe(topics.REGIONS, self._on_regions)
-        self.subscribe(topics.PROFILES, self._on_profile)
+        self._listen(topics.REGIONS, self._on_regions, regions_of)
+        self._listen(topics.PROFILES, self._on_profile, profile_of)
         self.create_timer(POLL_S, self._publish_due)
         self.create_timer(RESEND_POLL_S, self._uplink.resend)
 
@@ -57,17 +58,21 @@ class VitalsEstimatorNode(BaseNode):
     def _new_estimator(self) -> VitalsEstimator:
         return VitalsEstimator(radar_offset_m=self._settings.radar_offset_m)
 
-    def _on_regions(self, message: msg.RegionTraces) -> None:
-        traces = regions_of(message)
+    def _listen(
+        self, topic: topics.Topic, receive: Callable[[Header, Sample], None], sample_of: Callable[[Any], Sample]
+    ) -> None:
+        self.take(topic, receive, lambda: self.subscribe(topic, lambda each: receive(each.header, sample_of(each))))
+
+    def _on_regions(self, header: Header, traces: RegionTraces) -> None:
         timed = self._hear("camera", traces)
-        self._journal.write_regions(traces, message.header.frame_id)
+        self._journal.write_regions(traces, header.frame_id)
         self._estimator.add_regions(timed)
         self._publish_due()
 
-    def _on_profile(self, message: msg.RangeProfile) -> None:
-        profile = self._hear("radar", profile_of(message))
-        self._journal.write(topics.PROFILES, message)
-        self._estimator.add_profile(profile)
+    def _on_profile(self, header: Header, profile: RangeProfile) -> None:
+        timed = self._hear("radar", profile)
+        self._journal.write_profile(profile, header.frame_id)
+        self._estimator.add_profile(timed)
         self._publish_due()
 
     def _hear(self, sensor: str, sample: Sample) -> Sample:
@@ -86,5 +91,5 @@ class VitalsEstimatorNode(BaseNode):
             for vitals in self._estimator.read(float(second - (self._start_s or 0))):
                 stamped, origin = replace(vitals, stamp_s=second), self._settings.origin
                 self._uplink.send(stamped, Origin[origin.upper()])
-                self._journal.write_reading(vitals_message(self.pod_id, stamped, origin))
+                self._journal.write_reading(stamped, origin)
             self._seconds.count()

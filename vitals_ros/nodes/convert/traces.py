@@ -33,6 +33,12 @@ def profile_of(message: msg.RangeProfile) -> RangeProfile:
     return RangeProfile(stamp_of(message.header), echoes, np.array(message.range_m, np.float64), message.carrier_hz)
 
 
+def profile_as_sent(header: Header, profile: RangeProfile) -> RangeProfile:
+    """A copy, rounded as its message would be: a composed pod, one apart and a replay then read alike."""
+    range_m = profile.range_m.astype(np.float32).astype(np.float64)
+    return RangeProfile(stamp_of(header), np.array(profile.echoes, np.complex64), range_m, float(profile.carrier_hz))
+
+
 def regions_message(header: Header, traces: RegionTraces) -> msg.RegionTraces:
     return msg.RegionTraces(
         header=header,
@@ -45,6 +51,12 @@ def regions_message(header: Header, traces: RegionTraces) -> msg.RegionTraces:
 def regions_of(message: msg.RegionTraces) -> RegionTraces:
     people = tuple(_person_of(person) for person in message.people)
     return RegionTraces(stamp_of(message.header), people, tuple(message.decoy_ranges_m), message.searching)
+
+
+def regions_as_sent(header: Header, traces: RegionTraces) -> RegionTraces:
+    """As `profile_as_sent`."""
+    people = tuple(map(_person_as_sent, traces.people))
+    return RegionTraces(stamp_of(header), people, tuple(map(float, traces.decoy_ranges_m)), bool(traces.searching))
 
 
 def skeletons_message(header: Header, skeletons: Mapping[int, np.ndarray]) -> msg.Skeletons:
@@ -64,6 +76,18 @@ def _person_message(person: PersonTrace) -> msg.PersonTrace:
         body_shift_mm=float(person.body_shift_mm),
         movement_mm_s=float(person.movement_mm_s),
         **{name: sequence(getattr(person, name), "d") for name in _TILES},
+    )
+
+
+def _person_as_sent(person: PersonTrace) -> PersonTrace:
+    x, y, z = map(float, person.position_m)
+    return PersonTrace(
+        track_id=person.track_id,
+        locator=person.locator,
+        position_m=(x, y, z),
+        body_shift_mm=float(person.body_shift_mm),
+        movement_mm_s=float(person.movement_mm_s),
+        **{name: np.array(getattr(person, name), np.float64) for name in _TILES},
     )
 
 
