@@ -9,7 +9,7 @@ settings.load_profile("seeded")
 
 # Each test under these is marked realtime. Elsewhere, a test that needs to carries the mark itself.
 REALTIME = (
-    "test/board/test_browser.py",
+    "test/board/",
     "test/cli/test_doctor.py",
     "test/cli/test_supervisor.py",
     "test/devices/test_royale.py",
