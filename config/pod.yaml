@@ -57,11 +57,20 @@
     # A CW radar's frequency.
     cw_carrier_hz: 24125000000.0  # a number from 1e+08 to 1e+12
 
+/**/thermal_camera:
+  ros__parameters:
+    # Where thermal frames come from.
+    source: "none"  # none or simulator or lepton or topic
+    # What the simulator shows: a built-in scenario's name, or a YAML file.
+    scenario: "steady"  # text
+    # Unix time at which the scenario begins, the same for both sensors; 0 is when they start.
+    start_time_s: 0.0  # a number from 0 to 2e+09
+
 /**/roi_extractor:
   ros__parameters:
     # YOLO pose weights. Empty is those of `vitals-ros model`, or depth alone if there are none.
     model: ""  # text
-    # Time between runs of the pose model.
+    # Time between runs of the pose model; five times this in a view that has settled.
     pose_period_s: 1.0  # a number from 0.01 to 60
     # QoS of the camera's topics. Use best_effort only for a driver that offers nothing else: it loses frames.
     image_reliability: "reliable"  # reliable or best_effort
@@ -84,6 +93,16 @@
     record_file_mb: 100.0  # a number from 0.01 to 100000
     # The most that this pod keeps in the folder. Its oldest files make room.
     record_cap_mb: 4000.0  # a number from 1 to 1e+09
+
+/**/muscle_motion:
+  ros__parameters:
+    # The sensor that watches a muscle.
+    source: "none"  # none or camera or radar
+
+/**/spot_check:
+  ros__parameters:
+    # Whether the pod offers the `measure` action.
+    enabled: false  # true or false
 
 /**/battery:
   ros__parameters:

@@ -13,5 +13,5 @@ def pod(id: str, config: str, separate: str, record_images: str, **options: str)
 
 
 def generate_launch_description() -> LaunchDescription:
-    names = ("id", "config", "camera", "radar", "scenario", "model", "record", "replay")
+    names = ("id", "config", "camera", "radar", "thermal", "muscle", "scenario", "model", "record", "replay")
     return launch_description(pod, [*map(argument, names), switch("record_images"), switch("separate")])

@@ -12,6 +12,7 @@ uint8 SENSOR_LOST=7  # samples have stopped, or are frozen
 uint8 SOURCE_DEPTH=1
 uint8 SOURCE_INTENSITY=2
 uint8 SOURCE_RADAR=4
+uint8 SOURCE_THERMAL=8
 
 uint8 state
 float32 per_minute  # NaN without a number; ignore it unless the state is OK

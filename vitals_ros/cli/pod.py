@@ -10,6 +10,7 @@ from vitals_ros.graph.config import load_config
 from vitals_ros.graph.declaration import REPLAYED, SIMULATED
 from vitals_ros.graph.settings import NODES, parameters
 
+_SOURCES = ("camera", "radar", "thermal", "muscle")
 _NOTICES = {
     SIMULATED: "is SIMULATED: its readings are of nobody real",
     REPLAYED: "is REPLAYED: its readings are of nobody who is there now",
@@ -19,7 +20,7 @@ _NOTICES = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, metavar in (("id", "NAME"), ("config", "FILE"), ("scenario", "NAME"), ("model", "FILE")):
         parser.add_argument(f"--{name}", default="", metavar=metavar, help=layout.OPTIONS[name])
-    for name, node in zip(("camera", "radar"), layout.SENSORS, strict=True):
+    for name, node in zip(_SOURCES, (*layout.SENSORS, "muscle_motion"), strict=True):
         sources = parameters(NODES[node])["source"].metadata["choices"]
         parser.add_argument(f"--{name}", default="", choices=sources, help=layout.OPTIONS[name])
     add_record_arguments(parser)
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _plan(args: argparse.Namespace) -> list[layout.Process]:
-    names = ("camera", "radar", "scenario", "model", "record", "record_images", "replay", "separate")
+    names = (*_SOURCES, "scenario", "model", "record", "record_images", "replay", "separate")
     processes = layout.pod(args.id, load_config(args.config), **{name: getattr(args, name) for name in names})
     nodes = {node: values for process in processes for node, values in process.nodes.items()}
     if notice := _NOTICES.get(REPLAYED if "replay" in nodes else nodes["vitals_estimator"]["origin"]):

@@ -14,6 +14,7 @@ from typing import Any
 from vitals_ros.graph.board_settings import BoardSettings
 from vitals_ros.graph.config import Config
 from vitals_ros.graph.declaration import LIVE, NO_SENSOR, REPLAYED, SIMULATED, SIMULATOR, SetupError
+from vitals_ros.graph.muscle_settings import CAMERA, RADAR
 from vitals_ros.graph.settings import NODES, POD_NODES, validated
 
 DEMO_SCENARIOS = ("steady", "climbing", "apnea")
@@ -21,7 +22,7 @@ DEMO_FOLDER_PREFIX = "vitals_ros_demo_"
 MAX_DEMO_PODS = 30  # each is a process that renders its own frames
 MAX_POD_ID_LENGTH = 64
 RESTART_DELAY_S = 1.0  # of a process that has died
-SENSORS = ("tof_camera", "radar")
+SENSORS = ("tof_camera", "radar", "thermal_camera")
 
 # The help of the command's options, and of the launch files' arguments of the same names.
 OPTIONS = {
@@ -29,6 +30,8 @@ OPTIONS = {
     "config": "a file of parameters, such as an edited copy of one in config/",
     "camera": "where camera frames come from; by default the simulator, or none beside a real radar",
     "radar": "where radar frames come from; by default the simulator, or none beside a real camera",
+    "thermal": "where thermal frames come from; by default none",
+    "muscle": "the sensor that watches a muscle for contractions and tremor; by default none",
     "scenario": "what the simulator shows: a built-in scenario's name, or a YAML file",
     "model": "YOLO pose weights; by default those of `vitals-ros model`, or depth alone if there are none",
     "record": "record region traces, range profiles, vitals and diagnostics into this folder, as MCAP",
@@ -72,6 +75,8 @@ def pod(
     *,
     camera: str = "",
     radar: str = "",
+    thermal: str = "",
+    muscle: str = "",
     scenario: str = "",
     model: str = "",
     record: str = "",
@@ -83,6 +88,8 @@ def pod(
     options: Config = {
         "tof_camera": {"source": camera, "scenario": scenario},
         "radar": {"source": radar, "scenario": scenario},
+        "thermal_camera": {"source": thermal, "scenario": scenario},
+        "muscle_motion": {"source": muscle},
         "roi_extractor": {"model": model},
         "vitals_estimator": {"record": record, "record_images": record_images},
         "replay": {"path": replay, "model": model},
@@ -90,8 +97,8 @@ def pod(
     nodes = {node: _complete(node, config, options.get(node, {})) for node in POD_NODES}
     replaying = nodes.pop("replay")
     if replaying["path"]:
-        if camera or radar or scenario or record or record_images:
-            raise SetupError("a replay takes no camera, radar, scenario or record: the recording is its only source")
+        if camera or radar or thermal or muscle or scenario or record or record_images:
+            raise SetupError("a replay takes no sensor, scenario or record: the recording is its only source")
         return [Process(_namespace(pod_id or f"{default_pod_id()}_replay"), {"replay": replaying})]
 
     estimator = nodes["vitals_estimator"]
@@ -187,9 +194,14 @@ def _needed(nodes: Config) -> Config:
     now_s = time.time()
     for sensor in SENSORS:
         nodes[sensor]["start_time_s"] = nodes[sensor]["start_time_s"] or now_s
-    idle = {node for node, values in nodes.items() if values.get("source") == NO_SENSOR}
+    idle = {
+        node for node, values in nodes.items() if values.get("source") == NO_SENSOR or values.get("enabled") is False
+    }
     if "tof_camera" in idle:
         idle.add("roi_extractor")
+    watcher = nodes["muscle_motion"]["source"]
+    if {CAMERA: "tof_camera", RADAR: "radar"}.get(watcher) in idle:
+        raise SetupError(f"a muscle cannot be watched by the {watcher}, as this pod has none")
     return {node: values for node, values in nodes.items() if node not in idle}
 
 

@@ -8,10 +8,13 @@ from typing import Any, TypeVar
 
 from vitals_ros.graph.battery_settings import BatterySettings
 from vitals_ros.graph.camera_settings import CameraSettings
+from vitals_ros.graph.check_settings import CheckSettings
 from vitals_ros.graph.coordinator_settings import CoordinatorSettings
 from vitals_ros.graph.declaration import ORIGINS, UNKNOWN, SetupError, parameter_field
 from vitals_ros.graph.foxglove_settings import FoxgloveSettings
+from vitals_ros.graph.muscle_settings import MuscleSettings
 from vitals_ros.graph.radar_settings import RadarSettings
+from vitals_ros.graph.thermal_settings import ThermalSettings
 
 Settings = TypeVar("Settings")
 
@@ -21,7 +24,9 @@ class ExtractorSettings:
     model: str = parameter_field(
         "", "YOLO pose weights. Empty is those of `vitals-ros model`, or depth alone if there are none."
     )
-    pose_period_s: float = parameter_field(1.0, "Time between runs of the pose model.", limits=(0.01, 60.0))
+    pose_period_s: float = parameter_field(
+        1.0, "Time between runs of the pose model; five times this in a view that has settled.", limits=(0.01, 60.0)
+    )
     image_reliability: str = parameter_field(
         "reliable",
         "QoS of the camera's topics. Use best_effort only for a driver that offers nothing else: it loses frames.",
@@ -66,8 +71,11 @@ class ReplaySettings:
 POD_NODES: dict[str, type] = {
     "tof_camera": CameraSettings,
     "radar": RadarSettings,
+    "thermal_camera": ThermalSettings,
     "roi_extractor": ExtractorSettings,
     "vitals_estimator": EstimatorSettings,
+    "muscle_motion": MuscleSettings,
+    "spot_check": CheckSettings,
     "battery": BatterySettings,
     "replay": ReplaySettings,
 }

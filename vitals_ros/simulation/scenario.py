@@ -7,31 +7,16 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 import yaml
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from vitals_ros.simulation.section import Interval, Section
+from vitals_ros.simulation.thermal_scenario import ThermalScene, Warmth
 
 BUILT_IN = Path(__file__).parent / "scenarios"
 
 Posture = Literal["seated", "floor", "standing", "supine", "side", "prone"]
 LYING = ("supine", "side", "prone")
 Offset = Annotated[float, Field(ge=-3, le=3)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class Interval(Section):
-    start_s: float = Field(default=0.0, ge=0)
-    end_s: float = Field(default=math.inf, allow_inf_nan=True)
-
-    @model_validator(mode="after")
-    def _ordered(self) -> "Interval":
-        if not self.end_s > self.start_s:
-            raise ValueError("end_s must be after start_s")
-        return self
-
-    def covers(self, time_s: float) -> bool:
-        return self.start_s <= time_s < self.end_s
 
 
 class Episode(Interval):
@@ -115,6 +100,7 @@ class Person(Figure):
     breathing: Breath = Breath()
     heart: Heart = Heart()
     movements: tuple[Movement, ...] = ()
+    warmth: Warmth = Warmth()
     leaves_s: float | None = Field(default=None, ge=0)
 
 
@@ -134,6 +120,7 @@ class Scenario(Section):
     people: tuple[Person, ...] = ()
     mannequins: tuple[Figure, ...] = ()
     decoys: tuple[Decoy, ...] = ()
+    thermal: ThermalScene = ThermalScene()
     events: tuple[Event, ...] = ()
 
     def during(self, kind: str, time_s: float) -> Event | None:

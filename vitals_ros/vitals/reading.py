@@ -25,6 +25,7 @@ class Source(IntFlag):
     DEPTH = 1
     INTENSITY = 2
     RADAR = 4
+    THERMAL = 8
 
 
 @dataclass(frozen=True)

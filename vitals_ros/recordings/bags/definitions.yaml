@@ -41,6 +41,7 @@ Reading:
   - uint8 SOURCE_DEPTH=1
   - uint8 SOURCE_INTENSITY=2
   - uint8 SOURCE_RADAR=4
+  - uint8 SOURCE_THERMAL=8
   - uint8 state
   - float32 per_minute
   - float32 confidence
