@@ -71,3 +71,12 @@ def test_labels_at_one_pod_do_not_overlap():
     markers = drawn(row(1), row(2))
     upper, lower = markers["casualties", 1], markers["casualties", 2]
     assert upper.pose.position.y - lower.pose.position.y > len(upper.text.splitlines()) * upper.scale.z
+
+
+def test_a_marker_that_is_drawn_again_keeps_nothing_of_the_last_picture():
+    drawn(row())
+    turned = row(respiration=Reading(State.OK, 31.0), position=Place(20.0, -7.0, 1.0))
+    header = Header(frame_id="later")
+    _, arrow, label, *_ = markers_message(header, Snapshot((turned,))).markers
+    assert (arrow.header, label.header, arrow.pose.orientation.z) == (header, header, 0)
+    assert "RR 31" in label.text

@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from builtin_interfaces.msg import Duration
 from std_msgs.msg import ColorRGBA, Header
@@ -21,6 +22,7 @@ LABEL_LIFT_M = 0.5
 SPOT_M = 0.5
 LIST_GAP_M = 8.0  # from the westmost pod to the middle of the list
 LIST_RISE_M = 4.0  # from the northmost pod to its top
+REMEMBERED = 4096  # markers, and lines of text: making them anew would hold up a large incident's board
 LEGEND = "If only this shows, the link is lost"
 
 Colour = tuple[float, float, float]
@@ -32,7 +34,10 @@ _COLOURS = {Priority.CHECK_NOW: (1.0, 0.4, 1.0), Priority.IMMEDIATE: (1.0, 0.3, 
 
 
 def markers_message(header: Header, snapshot: Snapshot) -> MarkerArray:
-    """The whole picture. It begins by deleting the last one, so that nobody who has left the board stays in it."""
+    """The whole picture. It begins by deleting the last one, so that nobody who has left the board stays in it.
+
+    Publish it before the next call, which draws on the same markers.
+    """
     spots: defaultdict[Place | None, list[Label]] = defaultdict(list)
     for row in snapshot.casualties:
         colour = _COLOURS.get(row.priority, _WARNING)
@@ -91,9 +96,13 @@ def _rate(reading: Reading) -> str:
 
 
 def _lines(*lines: str) -> str:
+    return "\n".join(part for line in lines for part in _wrapped(line))
+
+
+@lru_cache(REMEMBERED)
+def _wrapped(line: str) -> list[str]:
     """In ASCII, which every release of rviz can draw."""
-    plain = ("".join(map(_ascii, unicodedata.normalize("NFKD", line))) for line in lines)
-    return "\n".join(part for line in plain for part in textwrap.wrap(line, LINE_LETTERS))
+    return textwrap.wrap("".join(map(_ascii, unicodedata.normalize("NFKD", line))), LINE_LETTERS)
 
 
 def _ascii(letter: str) -> str:
@@ -119,10 +128,16 @@ def _spot(header: Header, number: int, place: Place, colour: Colour) -> Marker:
     return marker
 
 
-def _marker(header: Header, namespace: str, number: int, colour: Colour, point_m: Sequence[float]) -> Marker:
+def _marker(header: Header, namespace: str, number: int, colour: Colour, point_m: tuple[float, ...]) -> Marker:
+    marker = _placed_marker(namespace, number, colour, point_m)
+    marker.header = header
+    return marker
+
+
+@lru_cache(REMEMBERED)
+def _placed_marker(namespace: str, number: int, colour: Colour, point_m: tuple[float, ...]) -> Marker:
     red, green, blue = colour
     marker = Marker(
-        header=header,
         ns=namespace,
         id=number,
         color=ColorRGBA(r=red, g=green, b=blue, a=1.0),
