@@ -1,6 +1,7 @@
 """Runs one node, or several composed: `python -m vitals_ros.nodes.process NODE... [--ros-args ...]`."""
 
 import argparse
+import gc
 import json
 import os
 import signal
@@ -63,6 +64,7 @@ def _spin(nodes: Config, stop: Event) -> int:
             executor.add_node(node)
             running.append(node)
         stack.callback(executor.shutdown)
+        gc.freeze()  # or each full collection walks all that was imported, and holds up a reading
         handover.connect()
         while not stop.is_set():
             executor.spin_once(timeout_sec=STOP_POLL_S)
