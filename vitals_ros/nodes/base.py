@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import Field
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -18,6 +17,7 @@ from vitals_ros.graph import topics
 from vitals_ros.graph.config import VERSION, VERSION_KEY, check_version
 from vitals_ros.graph.layout import default_pod_id
 from vitals_ros.graph.settings import Settings, constraint, describe, parameters, validated
+from vitals_ros.nodes.convert.common import message_class
 from vitals_ros.nodes.handover import Handover, Receive
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -28,8 +28,7 @@ _ROS_PARAMETERS = ("use_sim_time", "start_type_description_service", "qos_overri
 
 
 def message_type(topic: topics.Topic) -> Any:
-    package, name = topic.type.split("/")
-    return getattr(import_module(f"{package}.msg"), name)
+    return message_class(topic.type)
 
 
 def qos(topic: topics.Topic, reliability: str = "reliable") -> QoSProfile:

@@ -14,7 +14,8 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from vitals_ros.graph.declaration import SetupError
 from vitals_ros.graph.foxglove_settings import FoxgloveSettings
 from vitals_ros.nodes.base import OK, WARN, BaseNode, Health
-from vitals_ros.nodes.foxglove_schema import message_class, schema
+from vitals_ros.nodes.convert.common import message_class
+from vitals_ros.nodes.foxglove_schema import schema
 
 REQUEST_POLL_S = 0.1
 GRAPH_POLL_S = 1.0

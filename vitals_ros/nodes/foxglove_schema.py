@@ -2,18 +2,12 @@
 
 import re
 from functools import cache
-from importlib import import_module
 from inspect import getfile
 from pathlib import Path
-from typing import Any
+
+from vitals_ros.nodes.convert.common import message_class
 
 _SEPARATOR = "=" * 80
-
-
-def message_class(kind: str) -> Any:
-    """Of `package/msg/Name` or `package/Name`."""
-    package, *_, name = kind.split("/")
-    return getattr(import_module(f"{package}.msg"), name)
 
 
 @cache

@@ -1,12 +1,19 @@
-"""Stamps, missing numbers and arrays."""
+"""Types, stamps, missing numbers and arrays."""
 
 import math
 from array import array
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
+
+
+def message_class(kind: str) -> Any:
+    """Of `package/msg/Name` or `package/Name`."""
+    package, *_, name = kind.split("/")
+    return getattr(import_module(f"{package}.msg"), name)
 
 
 def header_message(stamp_s: float, frame_id: str = "") -> Header:
