@@ -11,7 +11,7 @@ from itertools import pairwise, product
 from pathlib import Path
 from statistics import mean
 
-from bench import noise, plot, recorded, simulated
+from bench import forest, noise, plot, recorded, simulated
 from bench.cache import ROOT
 from bench.outcome import Outcome
 from bench.pod import CAMERA_ALONE, FUSED, RADAR_ALONE, Bench, Variant
@@ -43,7 +43,7 @@ LABELS = [method.replace("default", "Product") for method in METHODS]
 class Report:
     """Each part is a method that returns Markdown. Parts share their runs."""
 
-    PARTS = ("real", "simulated", "baselines", "fusion", "noise", "confidence", "plot")
+    PARTS = ("real", "simulated", "baselines", "fusion", "forest", "noise", "confidence", "plot")
 
     def __init__(self, args: argparse.Namespace, bench: Bench) -> None:
         self._args, self._bench = args, bench
@@ -69,6 +69,12 @@ class Report:
 
     def fusion(self) -> str:
         return self._comparison([(step, self._subset(variant)) for step, variant in STEPS.items()], DECOYS)
+
+    def forest(self) -> str:
+        seed = self._args.seed
+        groups = {"People": simulated.select(seed, BREATHING, 2), "Plates": simulated.select(seed, ["plate"])}
+        profiles = self._args.recordings.parent / "native" / "profiles"
+        return "\n\n".join([forest.comparison(profiles), forest.widths(groups, self._bench)])
 
     def noise(self) -> str:
         keys = list(product(METHODS, Signal, noise.COLOURS, noise.SIZES))
@@ -184,7 +190,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if unknown := set(args.parts) - set(Report.PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     parts = args.parts or Report.PARTS
-    if {"real", "confidence", "plot"} & set(parts):
+    if {"real", "forest", "confidence", "plot"} & set(parts):
         folders = [args.recordings, args.recordings / "traces"] if args.recordings else []
         args.recordings = next((folder for folder in folders if (folder / "reference.json").is_file()), None)
         if args.recordings is None:

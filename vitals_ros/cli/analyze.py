@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plot", type=_plot_path, metavar="PATH", help="draw to a .png, .svg or .pdf, numbered for several files"
     )
     parser.add_argument("--method", default="default", metavar="NAME", help="the estimator (default: a pod's own)")
+    parser.add_argument("--forest", type=Path, metavar="FILE", help="for --method echo-forest: what `train` wrote")
     parser.add_argument(
         "--columns",
         type=_argument(parse_renames),
@@ -68,10 +69,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from vitals_ros.vitals.methods import METHODS  # here, so that --help need not wait for SciPy
+    from vitals_ros.vitals.methods import find_method  # here, so that --help need not wait for SciPy
 
-    if args.method not in METHODS:
-        _complain(f"there is no method {args.method!r}; choose from {', '.join(METHODS)}")
+    try:
+        method = find_method(args.method, args.forest)
+    except ValueError as error:
+        _complain(str(error))
         return 2
     inputs = [*args.files, *filter(None, [args.reference])]
     if args.csv and (holds_other_data(args.csv) or any(Path(file).resolve() == args.csv.resolve() for file in inputs)):
@@ -94,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
         failed = False
         for number, file in enumerate(args.files, 1):
             try:
-                _analyze_file(args, number, METHODS[args.method](), reference, table, progress)
+                _analyze_file(args, number, method(), reference, table, progress)
             except BrokenPipeError:
                 raise
             except (OSError, ValueError) as error:

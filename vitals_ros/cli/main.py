@@ -14,6 +14,7 @@ COMMANDS = {
     "password": "set the password that the web board demands beyond this machine",
     "export": "hand an incident over as CSV, casualty cards, FHIR, CoT or DTC reports; needs no ROS",
     "analyze": "get vital signs from recordings; needs no ROS",
+    "train": "train the echo-forest method on range profiles and a belt; needs no ROS",
     "simulate": "write a simulated scenario to a recording; needs no ROS",
     "doctor": "check ROS, the pose model, each device and its permissions",
     "model": "get or export the pose model's weights",

@@ -1,9 +1,13 @@
 """The ways to estimate, by the names that `analyze --method` takes."""
 
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Protocol
 
 from vitals_ros.samples import RangeProfile, RegionTraces, Trace
+from vitals_ros.vitals.baselines import echo_forest
+from vitals_ros.vitals.baselines.forest import load_forest
 from vitals_ros.vitals.baselines.radar import Autocorrelation, FmcwPhase, PeakProduct, Welch
 from vitals_ros.vitals.baselines.spud import Spud
 from vitals_ros.vitals.estimator import VitalsEstimator
@@ -27,3 +31,19 @@ METHODS: dict[str, Callable[[], Estimator]] = {
     "spud": Spud,
     **{method.name: method for method in (FmcwPhase, Welch, Autocorrelation, PeakProduct)},
 }
+
+
+def find_method(name: str, forest: Path | None = None) -> Callable[[], Estimator]:
+    """One of `METHODS`, which need no training, or the echo forest."""
+    if name in METHODS:
+        if forest:
+            raise ValueError(f"--forest is only for --method {echo_forest.NAME}")
+        return METHODS[name]
+    if name != echo_forest.NAME:
+        raise ValueError(f"there is no method {name!r}; choose from {', '.join([*METHODS, echo_forest.NAME])}")
+    if forest is None:
+        raise ValueError(f"{name} needs --forest FILE, which `vitals-ros train` writes")
+    try:
+        return partial(echo_forest.EchoForest, load_forest(forest))
+    except (OSError, ValueError) as error:
+        raise ValueError(f"{forest}: {getattr(error, 'strerror', None) or error}") from None
