@@ -9,6 +9,7 @@ import pytest
 
 from vitals_ros.triage.action import Action, ActionKind
 from vitals_ros.triage.casualty import Category
+from vitals_ros.triage.extras import Fever, MuscleReport, Temperature, ThermalReport
 from vitals_ros.triage.report import Origin, Place
 from vitals_ros.vitals.reading import State
 
@@ -222,3 +223,19 @@ def test_a_page_that_cannot_draw_hides_its_old_numbers(site, serve, browser):
         page.evaluate("document.getElementById('search').remove()")
         expect(page.locator("#broken")).to_be_in_viewport()
         expect(page.locator("#rows")).to_be_hidden()
+
+
+def test_temperature_airway_and_movement_are_in_plain_words(site, serve, visit):
+    for second in range(70):
+        site.run(1, {"blocked": (22, 96), "hot": (18, 104)})
+        site.incident.add(ThermalReport("blocked", 1, site.now_s, Temperature(33.4, 5.0, False), airflow=False))
+        site.incident.add(ThermalReport("hot", 1, site.now_s, Temperature(38.14, 0.3, True, 0.6, Fever.FAIL)))
+        site.incident.add(MuscleReport("blocked", 1, site.now_s, measured=True))
+        site.incident.add(MuscleReport("hot", 1, site.now_s, True, contracted=second == 57, tremor_hz=8.2))
+    page = visit(serve(), PHONE)
+    blocked, hot = (page.locator("#rows > *").nth(place) for place in range(2))
+    for words in ("CHECK NOW", "check the airway", "Face 33 ±5 °C, cannot show fever", "Not moved in 69 s"):
+        expect(blocked).to_contain_text(words)
+    for words in ("Face 38.1 ±0.3 °C, +0.6 an hour, FEVER", "Last moved 12 s ago", "shivering, 8 Hz"):
+        expect(hot).to_contain_text(words)
+    assert fits(page)

@@ -167,3 +167,20 @@ def test_a_placed_pod_has_a_transform(observer, coordinator):
     (placed,) = observer.until(lambda: heard)[0].transforms
     assert (placed.header.frame_id, placed.child_frame_id) == ("map", "pod_7/base_link")
     assert (placed.transform.translation.x, placed.transform.rotation.w) == (4, 1)
+
+
+def test_a_pods_thermal_and_muscle_messages_reach_the_board(observer, coordinator, board):
+    node = coordinator()
+    named = {"pod_id": "pod_1", "track_id": 1}
+    messages = {
+        "/vitals": msg.Vitals(respiration=BREATHING, **named),
+        "/vitals/thermal": msg.Thermal(state=msg.Reading.OK, face_c=35.0, airflow=msg.Thermal.AIRFLOW_ABSENT, **named),
+        "/vitals/muscle": msg.Muscle(state=msg.Reading.OK, contractions=1, tremor_hz=math.nan, **named),
+    }
+    publishers = {name: observer.node.create_publisher(type(each), name, 10) for name, each in messages.items()}
+    observer.node.create_timer(0.2, lambda: [publishers[name].publish(each) for name, each in messages.items()])
+    board(lambda board: board.casualties and board.casualties[0].trigger == msg.Casualty.TRIGGER_AIRWAY)
+    with build_opener(ProxyHandler({})).open(f"{node.web_board.url}api/board") as answer:
+        (row,) = json.load(answer)["casualties"]
+    assert (row["temperature"]["face_c"], row["temperature"]["uncertainty_c"]) == (35, 5)
+    assert row["stillness"] == {"duration_s": 0, "has_moved": True, "tremor_hz": None}

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from vitals_ros.triage.casualty import Alert, Casualty, PodStatus, Snapshot
+from vitals_ros.triage.extras import Temperature
 from vitals_ros.triage.report import Place
 from vitals_ros.vitals.reading import Reading, State
 
@@ -72,6 +73,8 @@ def _casualty(casualty: Casualty) -> Document:
         "category": casualty.category.label,
         "news2_partial": casualty.news2,
         "trend": casualty.trend.label,
+        "temperature": _temperature(casualty.temperature),
+        "stillness": casualty.stillness and vars(casualty.stillness),
         "notes": [{"time_s": note.time_s, "text": note.text} for note in casualty.notes],
         "position": _place(casualty.position),
         "origin": casualty.origin.label,
@@ -80,6 +83,10 @@ def _casualty(casualty: Casualty) -> Document:
 
 def _reading(reading: Reading) -> Document:
     return {"state": reading.state.label, "per_minute": reading.per_minute, "confidence": round(reading.confidence, 2)}
+
+
+def _temperature(temperature: Temperature | None) -> Document | None:
+    return vars(temperature) | {"fever": temperature.fever.name.lower()} if temperature else None
 
 
 def _alert(alert: Alert) -> Document:

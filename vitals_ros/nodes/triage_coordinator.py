@@ -17,6 +17,7 @@ from vitals_ros.graph.coordinator_settings import CoordinatorSettings
 from vitals_ros.graph.declaration import SetupError
 from vitals_ros.graph.state import journal_key, journal_path
 from vitals_ros.journal import Journal
+from vitals_ros.nodes import extras
 from vitals_ros.nodes.base import ERROR, OK, WARN, BaseNode, Health, message_type, publish_if_wanted
 from vitals_ros.nodes.convert.board import MAP_FRAME, BoardMessages, alert_message, transform_message
 from vitals_ros.nodes.convert.markers import markers_message
@@ -48,6 +49,7 @@ class TriageCoordinatorNode(BaseNode):
             self.get_logger().warning(self.web_board.warning)
 
         self._downlink = Downlink(self, self._incident)
+        extras.listen(self, self._incident)
         self._snapshot, self._messages = Snapshot(), BoardMessages()
         self._places: dict[str, Place] = {}
         self._readings_shown = 0

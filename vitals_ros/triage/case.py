@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from vitals_ros.triage.casualty import Alert, Casualty, Category, Priority, Trigger
 from vitals_ros.triage.contact import Contact
+from vitals_ros.triage.extras import Extras, MuscleReport, ThermalReport
 from vitals_ros.triage.news2 import partial_news2
 from vitals_ros.triage.ranking import Rank, rank, urgency
 from vitals_ros.triage.report import Origin, plausible
@@ -28,11 +29,12 @@ class Case:
         self.origin = Origin.UNKNOWN
         self.views: list[View] = []
         self.signs, self.contact = Signs(rules), Contact(rules, now_s)
+        self.extras = Extras(rules.stale_s)
         self.alerts: dict[Trigger, Alert] = {}  # unacknowledged
         self.opened_s = now_s
         self.held_back_until_s = -math.inf  # unlisted, while it may yet prove to be somebody already listed
         self.row = Casualty()
-        self.rank: Rank = (0, False, 0.0, 0)
+        self.rank: Rank = (0, False, False, 0.0, 0)
         self.due_s = -math.inf  # when the row next changes, if nothing is heard
         self.unsaved = True
         self._rules = rules
@@ -76,6 +78,14 @@ class Case:
         if self.signs.add(vitals, heard_s) or (unseen and self.contact.seen_s is not None):
             self.unsaved = True
 
+    def add(self, report: ThermalReport | MuscleReport, now_s: float) -> None:
+        if isinstance(report, MuscleReport):
+            self.extras.add_muscle(report, now_s)
+        else:
+            self.extras.add_thermal(report, now_s)
+            if report.airflow is not None:
+                self.signs.triggers.add_airflow(report.airflow)
+
     def set_child(self, child: bool) -> None:
         self.chart.child = child
         self.signs.set_child(child)
@@ -86,6 +96,7 @@ class Case:
             self._raised_s = {}  # what was kept quiet rings now
         self.chart.category = category
         if category is not Category.NONE:
+            self.signs.triggers.drop(Trigger.AIRWAY)  # or an oxygen mask would keep it raised for good
             for drift in self.signs.drifts:
                 drift.start_from_here()
 
@@ -155,6 +166,8 @@ class Case:
             category=self.chart.category,
             news2=None if self.chart.child else partial_news2(current.respiration, current.heart),
             trend=self.signs.trend(current),
+            temperature=None if stale else self.extras.temperature(now_s),
+            stillness=None if stale else self.extras.stillness(now_s),
             position=self.chart.place,
             origin=self.origin,
         )
@@ -175,7 +188,7 @@ class Case:
 
     def _waiting_since_s(self, trigger: Trigger) -> float:
         """A further trigger, such as silence, must not send anyone to the back of their rank."""
-        if self.chart.category is Category.RED and trigger is not Trigger.APNEA:
+        if self.chart.category is Category.RED and trigger not in (Trigger.APNEA, Trigger.AIRWAY):
             return self.opened_s
         alike = (time_s for raised, time_s in self._raised_s.items() if urgency(raised)[0] == urgency(trigger)[0])
         return min(alike, default=self.opened_s)

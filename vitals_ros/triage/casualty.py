@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from vitals_ros.triage.extras import Stillness, Temperature
 from vitals_ros.triage.report import Origin, Place
 from vitals_ros.vitals.reading import Reading
 
@@ -32,6 +33,7 @@ class Trigger(IntEnum):
     SIGNAL_LOST = 6
     GONE_FROM_VIEW = 7
     WORSENING = 8
+    AIRWAY = 9
 
     @property
     def priority(self) -> Priority:
@@ -91,6 +93,8 @@ class Casualty:
     category: Category = Category.NONE
     news2: int | None = None  # partial: the points of the rates that are measured, 0 to 6. None for a child.
     trend: Trend = Trend.UNKNOWN
+    temperature: Temperature | None = None
+    stillness: Stillness | None = None
     position: Place | None = None  # of their pod
     origin: Origin = Origin.UNKNOWN
 

@@ -10,6 +10,7 @@ from vitals_ros.triage.action import Action, ActionError, NotStoredError
 from vitals_ros.triage.backfill import owner_of
 from vitals_ros.triage.cases import Cases
 from vitals_ros.triage.casualty import Alert, Snapshot
+from vitals_ros.triage.extras import MuscleReport, ThermalReport
 from vitals_ros.triage.ledger import Ledger
 from vitals_ros.triage.medic import carry_out
 from vitals_ros.triage.memory import MemoryStore
@@ -61,6 +62,19 @@ class Incident:
             pod.contacted_s = now_s
             point = Point(self._wall_clock() - report.age_s, report.vitals.respiration, report.vitals.heart)
             self._enter(report, self._take(report, pod, now_s), point)
+
+    def add(self, report: ThermalReport | MuscleReport) -> None:
+        """For someone already on the board, and only of the seconds that their latest reading is of."""
+        with self._lock:
+            views = pod.views if (pod := self._roster.by_id.get(report.pod_id)) else []
+            fresh = [view for view in views if abs(view.vitals.stamp_s - report.stamp_s) < self._rules.stale_s]
+            # A radar's watch on a muscle knows no track. A face with none may be a bystander's.
+            only_one = isinstance(report, MuscleReport) and not report.track_id and len(views) == 1
+            theirs = [view for view in fresh if only_one or view.track[1] == report.track_id]
+            if len(theirs) == 1:
+                case, now_s = self._cases.of_view[theirs[0]], self._clock()
+                case.add(report, now_s)
+                self._cases.assess(case, now_s)
 
     def flush(self) -> None:
         """Stores what is new. Call it about four times a second. A failure becomes one of the snapshot's warnings."""

@@ -2,11 +2,12 @@
 
 from vitals_ros.triage.casualty import Casualty, Category, Priority, Trigger
 
-Rank = tuple[int, bool, float, int]  # the lowest is next
+Rank = tuple[int, bool, bool, float, int]  # the lowest is next
 
 _APNEA, _IMMEDIATE, _WORSENING, _LOST, _UNKNOWN, _YELLOW, _NO_TRIGGER, _GREEN, _BLACK = range(9)
 _OF_TRIGGER = {
     Trigger.APNEA: _APNEA,
+    Trigger.AIRWAY: _APNEA,
     Trigger.WORSENING: _WORSENING,
     Trigger.SIGNAL_LOST: _LOST,
     Trigger.GONE_FROM_VIEW: _LOST,
@@ -31,4 +32,6 @@ def rank(row: Casualty, waiting_since_s: float) -> Rank:
         level = _OF_CATEGORY.get(row.category, _NO_TRIGGER)
     if row.category is Category.RED:
         level = min(level, _IMMEDIATE)
-    return level, row.origin.is_staged, waiting_since_s, row.casualty_id
+    # Only movement that was seen counts, and never against a trigger or a medic's red.
+    stirs = level > _LOST and row.stillness is not None and row.stillness.moved_lately
+    return level, row.origin.is_staged, stirs, waiting_since_s, row.casualty_id

@@ -75,6 +75,7 @@ class VitalTriggers:
         self._limits = _limits(rules, child=False)
         self._latches = {limit.trigger: Latch(rules.trigger_readings, rules.clear_readings) for limit in self._limits}
         self._latches[Trigger.APNEA] = Latch(1, rules.clear_readings)  # the pod has already waited 10 s
+        self._latches[Trigger.AIRWAY] = Latch(rules.trigger_readings, rules.clear_readings)
 
     def set_child(self, child: bool) -> None:
         self._limits = _limits(self._rules, child)
@@ -87,12 +88,18 @@ class VitalTriggers:
             self._count(Trigger.APNEA, None, bad=apnea, good=not apnea)
         for limit in self._limits:
             if apnea and limit.of_breathing:
-                self._latches[limit.trigger].reset()
-                self.raised.pop(limit.trigger, None)
+                self.drop(limit.trigger)
             elif (excess := limit.excess(vitals)) is not None:
                 self._count(limit.trigger, limit, bad=excess > 0, good=excess <= -self._rules.clear_margin_per_minute)
                 within_limits = within_limits and excess <= 0
         return within_limits
+
+    def add_airflow(self, flows: bool) -> None:
+        self._count(Trigger.AIRWAY, None, bad=not flows, good=flows)
+
+    def drop(self, trigger: Trigger) -> None:
+        self._latches[trigger].reset()
+        self.raised.pop(trigger, None)
 
     def include(self, raised: dict[Trigger, str]) -> None:
         for trigger, words in raised.items():
@@ -107,6 +114,8 @@ class VitalTriggers:
                 State.APNEA: "not breathing",
                 State.OK: "breathing had stopped, and has just started again",
             }.get(current.respiration.state, "not breathing when last measured")
+        if Trigger.AIRWAY in self.raised:
+            reasons[Trigger.AIRWAY] = "check the airway: the chest moved, but no air was seen to flow (local rule)"
         for limit in self._limits:
             if words := self.raised.get(limit.trigger):
                 tense = "is" if (limit.excess(current) or 0) > 0 else "was"

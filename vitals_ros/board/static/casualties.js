@@ -2,6 +2,7 @@
 
 import { get } from "./api.js";
 import { byId, fromTemplate, html, reconcile, redraw, setAttributes, setText } from "./dom.js";
+import { extraTags } from "./extras.js";
 import { duration, nameOf, ORIGINS, PRIORITIES, STATES, wholeRate } from "./words.js";
 
 const WAVE_SAMPLES = 160;
@@ -56,6 +57,7 @@ function tagsOf(casualty, live, alerted, pod) {
     [casualty.child && "CHILD", loud],
     [ORIGINS[casualty.origin], loud],
     [live && pod && isLow(pod) && "LOW BATTERY", loud],
+    ...(live ? extraTags(casualty).map(([text, isLoud]) => [text, isLoud ? loud : {}]) : []),
     [live && casualty.news2_partial !== null && `NEWS2 partial ${casualty.news2_partial}`],
     [casualty.notes.length && `Notes: ${casualty.notes.length}`],
     [casualty.pod_id],
