@@ -180,7 +180,7 @@ def test_a_pods_thermal_and_muscle_messages_reach_the_board(observer, coordinato
     publishers = {name: observer.node.create_publisher(type(each), name, 10) for name, each in messages.items()}
     observer.node.create_timer(0.2, lambda: [publishers[name].publish(each) for name, each in messages.items()])
     board(lambda board: board.casualties and board.casualties[0].trigger == msg.Casualty.TRIGGER_AIRWAY)
-    with build_opener(ProxyHandler({})).open(f"{node.web_board.url}api/board") as answer:
+    with build_opener(ProxyHandler({})).open(f"{node.web_board.url}api/casualties") as answer:
         (row,) = json.load(answer)["casualties"]
     assert (row["temperature"]["face_c"], row["temperature"]["uncertainty_c"]) == (35, 5)
     assert row["stillness"] == {"duration_s": 0, "has_moved": True, "tremor_hz": None}
