@@ -44,13 +44,11 @@ class Observer:
 
 
 @pytest.fixture
-def observer(private_ros, monkeypatch):
+def observer(private_ros):
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
-    # Kilted's shutdown would destroy nodes whose constructor raised. test_workspace.py has the effect on a process.
-    monkeypatch.setattr(rclpy.context.Context, "track_node", lambda *_: None, raising=False)
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     executor = SingleThreadedExecutor()
     node = rclpy.create_node("observer")

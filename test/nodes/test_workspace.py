@@ -10,7 +10,6 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from rclpy.context import Context
 
 from vitals_ros import msg
 from vitals_ros.graph import layout
@@ -20,11 +19,6 @@ PREFIXES = [Path(each) for each in os.environ.get("AMENT_PREFIX_PATH", "").split
 PREFIX = next((prefix for prefix in PREFIXES if (prefix / "lib" / "vitals_ros").is_dir()), None)
 pytestmark = pytest.mark.skipif(PREFIX is None, reason="needs a colcon workspace; `colcon test` runs it")
 needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="`ros2` is not on PATH; the ROS wheels lack it")
-fails_on_kilted = pytest.mark.xfail(
-    hasattr(Context, "track_node"),
-    reason="its shutdown destroys the half-built node, which hides the cause",
-    strict=True,
-)
 
 
 @pytest.fixture
@@ -78,7 +72,6 @@ def test_a_node_runs_alone(start, observer, by):
     assert observer.until(lambda: profiles)[0].header.frame_id == "pod_7/radar"
 
 
-@fails_on_kilted
 def test_a_node_that_is_set_up_wrongly_ends_with_the_cause_alone(start):
     status, output = finished(start(PREFIX / "lib" / "vitals_ros" / "replay", "--ros-args", "-p", "path:=absent.mcap"))
     assert (status, "absent.mcap" in output, "Traceback" in output) == (2, True, False), output
@@ -123,7 +116,7 @@ def test_launch_runs_the_demo_and_ends_at_ctrl_c(start, observer, tmp_path):
     [
         (["pod.launch.py", "model:=absent.onnx"], "no pose weights at 'absent.onnx'"),
         (["pod.launch.py", "model:=absent.onnx", "separate:=true"], "roi_extractor could not start"),
-        pytest.param(["pod.launch.py", "replay:=absent.mcap"], "absent.mcap", marks=fails_on_kilted),
+        (["pod.launch.py", "replay:=absent.mcap"], "absent.mcap"),
         (["coordinator.launch.py", "port:=eighty"], "port must be a whole number, not 'eighty'"),
     ],
 )

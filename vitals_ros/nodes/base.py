@@ -61,6 +61,8 @@ class BaseNode(Node):
     def __init__(self, name: str, handover: Handover | None = None, **options: Any) -> None:
         """Nodes that share a `handover` pass samples to each other by it."""
         super().__init__(name, automatically_declare_parameters_from_overrides=True, **options)
+        if hasattr(self.context, "untrack_node"):  # Kilted's shutdown would destroy it, even if it is half built
+            self.context.untrack_node(self)
         self.pod_id: str = self.get_namespace().strip("/") or default_pod_id()
         self.hardware_id = self.pod_id
         self._handover = handover
