@@ -65,6 +65,22 @@
     scenario: "steady"  # text
     # Unix time at which the scenario begins, the same for both sensors; 0 is when they start.
     start_time_s: 0.0  # a number from 0 to 2e+09
+    # A Lepton's video device. Empty is the first PureThermal board found.
+    device: ""  # text
+    # Another driver's radiometric images: `mono16`, or `32FC1` in kelvin or °C.
+    topic: ""  # text
+    # Of 16-bit pixels, counted from absolute zero. A Lepton's telemetry overrides it.
+    kelvin_per_count: 0.01  # a number from 0.005 to 1
+    # The angle of view, from left to right.
+    view_deg: 57.0  # a number from 5 to 120
+    # The reference emitter's temperature. 0 is none: temperatures are then good to ±5 °C, with no fever rule.
+    emitter_c: 0.0  # a number from 0 to 45
+    # Of the emitter's middle, in `thermal/image`.
+    emitter_column: 148  # a whole number from 0 to 1000
+    # Of the emitter's middle.
+    emitter_row: 12  # a whole number from 0 to 1000
+    # How wide the emitter is there.
+    emitter_width_px: 10  # a whole number from 6 to 100
 
 /**/roi_extractor:
   ros__parameters:

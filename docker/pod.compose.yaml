@@ -19,8 +19,9 @@ services:
       - c 189:* rw # USB, for the camera
       - c 166:* rw # ttyACM
       - c 188:* rw # ttyUSB
+      - c 81:* rw # video, for a thermal camera
       - c 89:* rw # I2C, for the battery
-    group_add: [dialout, plugdev, "${I2C_GID:-dialout}"]
+    group_add: [dialout, plugdev, video, "${I2C_GID:-dialout}"]
     volumes:
       - /dev:/dev
       - /etc/vitals_ros:/etc/vitals_ros:ro

@@ -5,7 +5,7 @@ float64 x              # of the point between the eyes: metres to the right for 
 float64 y              # and down
 float64 width          # of the face, in the same measure
 float64 width_px
-float64 chin_rad       # the way from the eyes to the chin, from x toward y; or its opposite, unless bare
+float64 chin_rad       # the way from the eyes to the chin, from x toward y
 bool bare              # it faces the camera, and nothing covers its nose or mouth
 float64 eyes_c         # of the inner corners of the eyes, over the last second
 float64 movement_mm_s  # across the view

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vitals_ros.recordings.recording import Block, LiveRun, RecordingError, Tick
-from vitals_ros.samples import CameraFrame, RangeProfile, RegionTraces, Trace
+from vitals_ros.samples import CameraFrame, RangeProfile, RegionTraces, ThermalTraces, Trace
 from vitals_ros.vitals.reading import Vitals
 
 if TYPE_CHECKING:
@@ -88,6 +88,9 @@ def _add(block: Block, estimator: "Estimator") -> None:
         estimator.add_profile(block)
     elif isinstance(block, RegionTraces):
         estimator.add_regions(block)
+    elif isinstance(block, ThermalTraces):
+        if hasattr(estimator, "add_thermal"):  # the other methods read a recording as if it had none
+            estimator.add_thermal(block)
     else:
         raise TypeError(f"an estimator takes no {type(block).__name__}")
 

@@ -87,3 +87,36 @@ class Trace:
     signal: Signal
     stamps_s: np.ndarray
     values: np.ndarray  # samples × columns; NaN where missing
+
+
+@dataclass(frozen=True, eq=False)
+class ThermalFrame:
+    stamp_s: float
+    celsius: np.ndarray  # float32, rows × columns, as the sensor reads it: all of it may be degrees out
+
+
+@dataclass(frozen=True, eq=False)
+class FaceTrace:
+    """One face in one thermal frame. Temperatures are as the sensor reads them, and NaN where not measured."""
+
+    face_id: int  # from 1; never reused, and not a track_id
+    x: float  # of the point between the eyes: metres to the right for each metre ahead
+    y: float
+    width: float  # in the same measure
+    width_px: float
+    chin_rad: float  # the way from the eyes to the chin, from x toward y
+    bare: bool  # it faces the camera, and nothing covers its nose or mouth
+    eyes_c: float  # of the inner corners of the eyes, over the last second
+    movement_mm_s: float
+    change_c: np.ndarray  # float32, of each tile since the face was found; falls where a breath goes in
+
+
+@dataclass(frozen=True, eq=False)
+class ThermalTraces:
+    """All that the thermal camera makes of one frame."""
+
+    stamp_s: float
+    faces: tuple[FaceTrace, ...]
+    background_c: float  # as the sensor reads it; it stands in for the air
+    error_c: float  # how much too warm the sensor reads the reference emitter; NaN without one that it trusts
+    anything_warm: bool  # something could be a person, whether or not it shows a face

@@ -18,6 +18,15 @@ from vitals_ros.vitals.reading import Breathing, Reading, State, Vitals
 
 DESIGN_KEYS = ["file", "t", "rr", "hr", "rr_state", "hr_state", "rr_confidence", "hr_confidence"]
 MORE_KEYS = ["depth_mm", "irregularity", "asymmetry", "movement_mm_s", "distance_m"]
+THERMAL_KEYS = [
+    "face_c",
+    "face_state",
+    "face_uncertainty_c",
+    "face_referenced",
+    "face_trend_c_per_hour",
+    "fever",
+    "airflow",
+]
 TIMES_S = np.arange(601) / 20
 CHEST_MM = 3 * np.sin(2 * np.pi * 18 / 60 * TIMES_S) + np.random.default_rng(0).normal(0, 0.02, len(TIMES_S))
 
@@ -99,7 +108,7 @@ def test_csv_holds_every_file_with_names_as_text(analyze):
     for _ in range(2):  # an earlier result may be overwritten
         assert analyze("short.csv", "=1+1.csv", "--csv", "out.csv")[0] == 0
     header, *rows = csv.reader(Path("out.csv").read_text().splitlines())
-    assert header == [*DESIGN_KEYS, "track", *MORE_KEYS]
+    assert header == [*DESIGN_KEYS, "track", *MORE_KEYS, *THERMAL_KEYS]
     assert [row[:3] for row in rows] == [["short.csv", "1", ""], ["short.csv", "2", ""], ["'=1+1.csv", "1", ""]]
     assert spreadsheet_text("a;@b\t-c") == r"a;'@b\t-c"
 

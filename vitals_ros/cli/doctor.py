@@ -15,10 +15,12 @@ from vitals_ros.graph.config import load_config
 from vitals_ros.graph.declaration import SETUP_ERROR_STATUS, SIMULATOR, SetupError
 from vitals_ros.graph.radar_settings import EXTERNAL
 from vitals_ros.graph.settings import NODES, validated
+from vitals_ros.graph.thermal_settings import TOPIC, ThermalSettings
 from vitals_ros.vision.pose import load_pose_model
 from vitals_ros.vision.weights import find_weights
 
-OPTIONS = {"id": "NAME", "config": "FILE", "camera": "SOURCE", "radar": "SOURCE", "scenario": "NAME", "model": "FILE"}
+OPTIONS = {"id": "NAME", "config": "FILE", "camera": "SOURCE", "radar": "SOURCE", "thermal": "SOURCE"}
+OPTIONS |= {"scenario": "NAME", "model": "FILE"}
 Check = Callable[[], str]  # says what it found, or raises an error that says what to check
 
 
@@ -45,13 +47,16 @@ def run(args: argparse.Namespace) -> int:
 
 def _checks(pod: layout.Process) -> dict[str, Check]:
     settings: dict[str, Any] = {node: validated(NODES[node], node, values) for node, values in pod.nodes.items()}
-    return {
+    checks: dict[str, Check] = {
         "ROS": lambda: str(_probe().check_ros()),
         "model": partial(_model, settings.get("roi_extractor")),
         "camera": partial(_device, partial(_camera, pod.namespace), settings.get("tof_camera")),
         "radar": partial(_device, partial(_radar, pod.namespace), settings.get("radar")),
         "battery": partial(_device, _battery, settings.get("battery")),
     }
+    if "thermal_camera" in settings:
+        checks["thermal"] = partial(_device, partial(_thermal, pod.namespace), settings["thermal_camera"])
+    return checks
 
 
 def _report(name: str, check: Check) -> str:
@@ -108,6 +113,19 @@ def _radar(namespace: str, settings: Any) -> str:
     if warnings(settings):
         raise Caution(found)
     return found
+
+
+def _thermal(namespace: str, settings: ThermalSettings) -> str:
+    from vitals_ros.devices.thermal.opening import caution, extractor_for, open_thermal, try_out
+
+    extractor = extractor_for(settings)
+    if settings.source == TOPIC:
+        found = str(_probe().check_driver_thermal(settings, namespace, extractor))
+    else:
+        found = try_out(open_thermal(settings), extractor)
+    if (doubt := caution(extractor)) and settings.source != SIMULATOR:
+        raise Caution(f"{found}; {doubt}")
+    return f"{found}; {doubt or 'the reference emitter is steady'}"
 
 
 def _battery(settings: Any) -> str:

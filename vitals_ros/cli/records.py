@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TextIO
 
 from vitals_ros.cli.text import spreadsheet_text
-from vitals_ros.vitals.reading import Vitals
+from vitals_ros.vitals.reading import Thermal, Vitals
 
 Record = dict[str, str | float | None]
 
@@ -33,6 +33,19 @@ def to_record(file: str, vitals: Vitals, *, tracked: bool = False) -> Record:
         "asymmetry": _rounded(vitals.breathing.asymmetry, 3),
         "movement_mm_s": _rounded(vitals.movement_mm_s, 2),
         "distance_m": _rounded(vitals.distance_m, 3),
+        **(_thermal_record(vitals.thermal) if vitals.thermal else {}),
+    }
+
+
+def _thermal_record(thermal: Thermal) -> Record:
+    return {
+        "face_c": _rounded(thermal.face_c, 2),
+        "face_state": thermal.state.label,
+        "face_uncertainty_c": _rounded(thermal.uncertainty_c, 2),
+        "face_referenced": thermal.referenced,
+        "face_trend_c_per_hour": _rounded(thermal.trend_c_per_hour, 2),
+        "fever": thermal.fever.name.lower(),
+        "airflow": thermal.airflow.name.lower(),
     }
 
 
@@ -45,7 +58,7 @@ KEYS = tuple(to_record("", Vitals(0.0, track_id=1)))
 
 class CsvRecords:
     def __init__(self, stream: TextIO, *, reference: bool = False) -> None:
-        keys = (*KEYS, *(reference_record({}) if reference else ()))
+        keys = (*KEYS, *(reference_record({}) if reference else ()), *_thermal_record(Thermal()))
         self._writer = csv.DictWriter(stream, keys, lineterminator="\n")
         self._writer.writeheader()
 

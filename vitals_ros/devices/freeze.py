@@ -1,6 +1,6 @@
 """Notices a sensor that sends one frame over and over. Noise makes every live frame differ."""
 
-from vitals_ros.samples import CameraFrame, RangeProfile
+from vitals_ros.samples import CameraFrame, RangeProfile, ThermalFrame
 
 FROZEN_S = 1.5
 FROZEN = "frozen: every frame is the same; unplug it and plug it in again, and check its firmware"
@@ -18,6 +18,8 @@ class FreezeWatch:
             content = frame.depth_m.tobytes() + frame.intensity.tobytes()
         elif isinstance(frame, RangeProfile):
             content = frame.echoes.tobytes()
+        elif isinstance(frame, ThermalFrame):
+            content = frame.celsius.tobytes()
         else:
             return
         self.repeated = content == self._content

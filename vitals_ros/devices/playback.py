@@ -6,9 +6,9 @@ from dataclasses import replace
 from threading import Event
 from typing import Generic, TypeVar
 
-from vitals_ros.samples import CameraFrame, RangeProfile
+from vitals_ros.samples import CameraFrame, RangeProfile, ThermalFrame
 
-Frame = TypeVar("Frame", CameraFrame, RangeProfile)
+Frame = TypeVar("Frame", CameraFrame, RangeProfile, ThermalFrame)
 
 MAX_DELAY_S = 3.0  # later than this, frames are dropped as a real sensor's would be
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from vitals_ros.devices.playback import Playback
 from vitals_ros.graph.declaration import CaptureSettings, SetupError
 from vitals_ros.radar.fmcw import range_profile
-from vitals_ros.samples import CameraFrame, RangeProfile
+from vitals_ros.samples import CameraFrame, RangeProfile, ThermalFrame
 from vitals_ros.simulation.radar import SimulatedRadar
 from vitals_ros.simulation.scenario import Scenario, load_scenario
 
@@ -28,6 +28,13 @@ def simulated_radar(settings: CaptureSettings) -> Playback[RangeProfile]:
         return (range_profile(stamp_s, chirps, radar.config) for stamp_s, chirps in radar.frames(start_s))
 
     return Playback(f"simulated radar ({settings.scenario})", profiles, start_time_s)
+
+
+def simulated_thermal(settings: CaptureSettings) -> Playback[ThermalFrame]:
+    from vitals_ros.simulation.thermal import SimulatedThermalCamera
+
+    camera, start_time_s = _staged(SimulatedThermalCamera, settings)
+    return Playback(f"simulated thermal camera ({settings.scenario})", camera.frames, start_time_s)
 
 
 def _staged(kind: Callable[[Scenario], Sensor], settings: CaptureSettings) -> tuple[Sensor, float]:

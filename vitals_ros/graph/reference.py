@@ -8,6 +8,9 @@ from vitals_ros.graph.config import EVERY_NODE, PARAMETERS_KEY, VERSION, VERSION
 from vitals_ros.graph.settings import COORDINATOR_NODES, NODES, POD_NODES, constraint, describe, parameters
 from vitals_ros.graph.topics import TOPICS
 
+_RECORDED: tuple[str, ...] = ("Breathing", "Delivery", "FaceTrace", "Muscle", "PersonTrace", "RangeProfile", "Reading")
+_RECORDED += ("RegionTraces", "Thermal", "ThermalTraces", "Vitals")
+
 
 def generated_files(root: Path) -> dict[Path, str]:
     """What each generated file of the checkout at `root` should hold."""
@@ -41,7 +44,7 @@ def _config(command: str, nodes: dict[str, type]) -> str:
 
 def _definitions(root: Path) -> str:
     lines = ["# The messages that a pod records, for use without ROS. Written from msg/ by `make reference`."]
-    for name in ("Breathing", "Delivery", "PersonTrace", "RangeProfile", "Reading", "RegionTraces", "Vitals"):
+    for name in _RECORDED:
         text = re.sub(r"#.*", "", (root / "msg" / f"{name}.msg").read_text(encoding="utf-8"))
         lines += [f"{name}:", *(f"  - {' '.join(line.split())}" for line in text.splitlines() if line.strip())]
     return "\n".join(lines) + "\n"

@@ -104,7 +104,8 @@ def _load(database: sqlite3.Connection) -> tuple[dict[Key, Entry], dict[str, flo
 
 
 def encode(vitals: Vitals, origin: Origin) -> str:
-    return json.dumps(vars(vitals) | {"origin": origin}, separators=(",", ":"), default=_plain)
+    fields = {name: value for name, value in vars(vitals).items() if name != "thermal"}  # it has a topic of its own
+    return json.dumps(fields | {"origin": origin}, separators=(",", ":"), default=_plain)
 
 
 def _plain(value: Any) -> Any:

@@ -32,7 +32,7 @@ MATCH_PERIOD_S = 0.5
 EIGHT_BIT_GAIN = 16  # leaves room for the fractions of a count that binning recovers
 
 
-class _Input:
+class DriverInput:
     """Reliable if the driver is, since best effort silently loses large images; otherwise best effort, to match."""
 
     def __init__(self, node: Node, message_type: type, topic: str, callback: Callable[[Any], None]) -> None:
@@ -58,7 +58,7 @@ class _Input:
         try:
             return self._node.create_subscription(self._type, self._name, self._on_message, profile)
         except InvalidTopicNameException:
-            raise SetupError(f"tof_camera: {self._name!r} is not a topic's name") from None
+            raise SetupError(f"{self._node.get_name()}: {self._name!r} is not a topic's name") from None
 
     def _on_message(self, message: Any) -> None:
         self.heard_s = time.monotonic()
@@ -74,9 +74,9 @@ class DriverCamera:
         self._arrivals: Queue[tuple[float, Image, Image, CameraInfo]] = Queue(QUEUED_FRAMES)
         self._patience_s = DISCOVERY_S
         self._pairs = ImagePairs(self._on_frame, QUEUED_FRAMES)
-        self._depth = _Input(node, Image, driver.depth_topic, self._pairs.add_depth)
-        self._intensity = _Input(node, Image, driver.intensity_topic, self._pairs.add_intensity)
-        self._info = _Input(node, CameraInfo, driver.info_topic, self._pairs.add_info)
+        self._depth = DriverInput(node, Image, driver.depth_topic, self._pairs.add_depth)
+        self._intensity = DriverInput(node, Image, driver.intensity_topic, self._pairs.add_intensity)
+        self._info = DriverInput(node, CameraInfo, driver.info_topic, self._pairs.add_info)
         self._inputs = (self._depth, self._intensity, self._info)
         own = {node.resolve_topic_name(topic.name) for topic in (topics.DEPTH, topics.INTENSITY, topics.CAMERA_INFO)}
         if clashes := own & {each.topic for each in self._inputs}:

@@ -10,13 +10,14 @@ from rclpy.serialization import serialize_message
 from vitals_ros.graph import topics
 from vitals_ros.graph.declaration import REPLAYED, SIMULATED
 from vitals_ros.graph.settings import EstimatorSettings
+from vitals_ros.graph.thermal_topics import THERMAL_TRACES
 from vitals_ros.nodes.base import BaseNode
 from vitals_ros.nodes.convert.readings import vitals_message
 from vitals_ros.nodes.convert.traces import profile_message
-from vitals_ros.samples import RangeProfile, RegionTraces
+from vitals_ros.samples import RangeProfile, RegionTraces, ThermalTraces
 from vitals_ros.vitals.reading import Vitals
 
-_IMAGES = (topics.CAMERA_INFO, topics.DEPTH, topics.INTENSITY)
+_IMAGES = (topics.CAMERA_INFO, topics.DEPTH, topics.INTENSITY, topics.THERMAL_IMAGE)
 
 
 class Journal:
@@ -28,12 +29,13 @@ class Journal:
         self._logged_fault = ""
         if not settings.record:
             return
-        from vitals_ros.recordings.bags.cdr import regions_bytes  # here: a pod that does not record needs no `rosbags`
+        from vitals_ros.recordings.bags import cdr  # here: a pod that does not record needs no `rosbags`
         from vitals_ros.recordings.bags.recorder import Recorder
 
-        self._regions_bytes = regions_bytes
+        self._cdr = cdr
         overheard = (topics.BATTERY, *(_IMAGES if settings.record_images else ()))
         kept = (topics.REGIONS, topics.PROFILES, topics.VITALS, topics.DIAGNOSTICS, *overheard)
+        kept += (THERMAL_TRACES, topics.THERMAL, topics.MUSCLE)
         self._names = {topic: node.resolve_topic_name(topic.name) for topic in kept}
         self._recorder = Recorder(
             Path(settings.record).expanduser(),
@@ -47,6 +49,7 @@ class Journal:
             node.subscribe(topic, partial(self.write, topic))
         node.subscribe(topics.DIAGNOSTICS, self._on_diagnostics)
         node.create_timer(1.0, self._log_fault)
+        self._muscle_watch = node.create_timer(1.0, self._seek_muscle)
 
     @property
     def fault(self) -> str:
@@ -59,7 +62,11 @@ class Journal:
     def write_regions(self, regions: RegionTraces, frame_id: str) -> None:
         """Not by rclpy, which leaves stray bytes after an empty array of doubles. Strict readers refuse those."""
         if self._recorder:
-            self._recorder.write(self._names[topics.REGIONS], self._regions_bytes(regions, frame_id))
+            self._recorder.write(self._names[topics.REGIONS], self._cdr.regions_bytes(regions, frame_id))
+
+    def write_thermal(self, traces: ThermalTraces, frame_id: str) -> None:
+        if self._recorder:
+            self._recorder.write(self._names[THERMAL_TRACES], self._cdr.thermal_bytes(traces, frame_id))
 
     def write_profile(self, profile: RangeProfile, frame_id: str) -> None:
         if self._recorder:
@@ -83,6 +90,17 @@ class Journal:
         own = f"{self._node.get_namespace().rstrip('/')}/"
         if any(status.name.startswith(own) for status in message.status):
             self.write(topics.DIAGNOSTICS, message)
+
+    def _seek_muscle(self) -> None:
+        """Every pod's muscles share one topic, so only a pod that watches one listens to it."""
+        publishers = self._node.get_publishers_info_by_topic(self._names[topics.MUSCLE])
+        if any(each.node_namespace == self._node.get_namespace() for each in publishers):
+            self._muscle_watch.cancel()
+            self._node.subscribe(topics.MUSCLE, self._on_muscle)
+
+    def _on_muscle(self, message: Any) -> None:
+        if message.pod_id == self._node.pod_id:
+            self.write(topics.MUSCLE, message)
 
     def _log_fault(self) -> None:
         if (fault := self.fault) != self._logged_fault:

@@ -14,11 +14,15 @@ from rclpy.utilities import get_rmw_implementation_identifier
 
 import vitals_ros.msg as msg
 from vitals_ros.devices.cameras.opening import try_out
+from vitals_ros.devices.thermal import opening as thermal
 from vitals_ros.graph import topics
 from vitals_ros.graph.camera_settings import CameraSettings
+from vitals_ros.graph.thermal_settings import ThermalSettings
 from vitals_ros.nodes.base import qos
 from vitals_ros.nodes.convert.traces import profile_of
 from vitals_ros.nodes.driver_camera import DriverCamera
+from vitals_ros.nodes.driver_thermal import DriverThermal
+from vitals_ros.vision.thermal_extractor import ThermalExtractor
 
 POLL_S = 0.1
 ECHO_TRIES = 50
@@ -44,6 +48,13 @@ def check_driver_camera(settings: CameraSettings, namespace: str) -> str:
         camera = DriverCamera(node, settings)
         with _spinning(node):
             return try_out(camera)
+
+
+def check_driver_thermal(settings: ThermalSettings, namespace: str, extractor: ThermalExtractor) -> str:
+    with _node(namespace) as node:
+        camera = DriverThermal(node, settings)
+        with _spinning(node):
+            return thermal.try_out(camera, extractor)
 
 
 def check_external_radar(namespace: str) -> str:

@@ -1,4 +1,4 @@
-"""Turns traces and range profiles into one `Vitals` a second for each person."""
+"""Turns traces and range profiles into one `Vitals` a second for each person, and a `Thermal` if it can."""
 
 import math
 import time
@@ -11,18 +11,20 @@ from std_msgs.msg import Header
 from vitals_ros.graph import topics
 from vitals_ros.graph.settings import EstimatorSettings
 from vitals_ros.graph.state import outbox_path
+from vitals_ros.graph.thermal_topics import THERMAL_TRACES
 from vitals_ros.nodes.base import ERROR, OK, WARN, BaseNode, Health
+from vitals_ros.nodes.convert.thermal import thermal_message, thermal_traces_of
 from vitals_ros.nodes.convert.traces import profile_of, regions_of
 from vitals_ros.nodes.journal import Journal
 from vitals_ros.nodes.uplink import RESEND_POLL_S, Uplink
-from vitals_ros.samples import RangeProfile, RegionTraces
+from vitals_ros.samples import RangeProfile, RegionTraces, ThermalTraces
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.estimator import VitalsEstimator
 from vitals_ros.vitals.ticker import Ticker
 
 POLL_S = 0.25
 
-Sample = TypeVar("Sample", RangeProfile, RegionTraces)
+Sample = TypeVar("Sample", RangeProfile, RegionTraces, ThermalTraces)
 
 
 class VitalsEstimatorNode(BaseNode):
@@ -35,10 +37,12 @@ class VitalsEstimatorNode(BaseNode):
         self._ticker = Ticker(time.time(), time.monotonic())
         self._sensors = {sensor: self.meter(sensor) for sensor in ("camera", "radar")}
         self._seconds = self.meter("readings")
+        self._thermal: Any = None  # a publisher, once there is such a camera
         outbox = outbox_path(self._settings.outbox, self.pod_id)
         self._uplink = Uplink(self, self.pod_id, outbox, self._settings.outbox_readings)
         self._listen(topics.REGIONS, self._on_regions, regions_of)
         self._listen(topics.PROFILES, self._on_profile, profile_of)
+        self._listen(THERMAL_TRACES, self._on_thermal, thermal_traces_of)
         self.create_timer(POLL_S, self._publish_due)
         self.create_timer(RESEND_POLL_S, self._uplink.resend)
 
@@ -75,6 +79,14 @@ class VitalsEstimatorNode(BaseNode):
         self._estimator.add_profile(timed)
         self._publish_due()
 
+    def _on_thermal(self, header: Header, traces: ThermalTraces) -> None:
+        if self._thermal is None:
+            self._thermal, self._sensors["thermal camera"] = self.publisher(topics.THERMAL), self.meter("thermal")
+        timed = self._hear("thermal camera", traces)
+        self._journal.write_thermal(traces, header.frame_id)
+        self._estimator.add_thermal(timed)
+        self._publish_due()
+
     def _hear(self, sensor: str, sample: Sample) -> Sample:
         """The sample, on the estimator's clock."""
         self._sensors[sensor].count()
@@ -92,4 +104,7 @@ class VitalsEstimatorNode(BaseNode):
                 stamped, origin = replace(vitals, stamp_s=second), self._settings.origin
                 self._uplink.send(stamped, Origin[origin.upper()])
                 self._journal.write_reading(stamped, origin)
+                if stamped.thermal:
+                    self._thermal.publish(message := thermal_message(self.pod_id, stamped))
+                    self._journal.write(topics.THERMAL, message)
             self._seconds.count()

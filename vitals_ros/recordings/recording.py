@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
-from vitals_ros.samples import CameraFrame, RangeProfile, RegionTraces, Trace
+from vitals_ros.samples import CameraFrame, RangeProfile, RegionTraces, ThermalTraces, Trace
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Tick:
     stamp_s: float
 
 
-Block = Trace | RangeProfile | RegionTraces | CameraFrame | LiveRun | Tick
+Block = Trace | RangeProfile | RegionTraces | ThermalTraces | CameraFrame | LiveRun | Tick
 
 
 class RecordingError(ValueError):

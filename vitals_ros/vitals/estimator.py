@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from vitals_ros.dsp.filters import band_pass
-from vitals_ros.samples import RangeProfile, RegionTraces, Signal, Trace
+from vitals_ros.samples import RangeProfile, RegionTraces, Signal, ThermalTraces, Trace
 from vitals_ros.vitals.breaths import RATE_HZ
 from vitals_ros.vitals.camera_view import CameraView
 from vitals_ros.vitals.feed import KEEP_S, SILENT_S, Window
 from vitals_ros.vitals.fusion import HR_TOLERANCE, RR_TOLERANCE, fuse
 from vitals_ros.vitals.radar_view import Radar, RadarView
 from vitals_ros.vitals.reading import Breathing, Reading, State, Vitals
+from vitals_ros.vitals.thermal_view import ThermalView
 from vitals_ros.vitals.trace_view import TraceView
 
 _GONE_S = 2.0
@@ -28,6 +29,7 @@ class _Person:
     camera: CameraView
     radar: RadarView = field(default_factory=RadarView)
     distance_m: float | None = None
+    position_m: tuple[float, float, float] = (math.nan, math.nan, math.nan)
 
 
 class VitalsEstimator:
@@ -44,12 +46,17 @@ class VitalsEstimator:
         self._frames: list[RegionTraces] = []  # those that no reading has reached yet
         self._frame = RegionTraces(-math.inf)
         self._searching_since_s = math.inf
+        self._thermal: ThermalView | None = None
 
     def add_regions(self, regions: RegionTraces) -> None:
         self._frames.append(regions)
 
     def add_profile(self, profile: RangeProfile) -> None:
         self._radar.add(profile)
+
+    def add_thermal(self, traces: ThermalTraces) -> None:
+        self._thermal = self._thermal or ThermalView()
+        self._thermal.add(traces)
 
     def add_trace(self, trace: Trace) -> None:
         if trace.signal not in self._traces:
@@ -58,6 +65,14 @@ class VitalsEstimator:
 
     def read(self, second_s: float) -> list[Vitals]:
         """One for each person, or one for the pod as a whole. No sample later than `second_s` is used."""
+        readings = self._read_chests(second_s)
+        if self._thermal is None:
+            return readings
+        chests_m = {track_id: person.position_m for track_id, person in self._people.items()}
+        only_sensor = self._frame.stamp_s == -math.inf and not self._radar.ever_heard and not self._traces
+        return self._thermal.join(second_s, readings, chests_m, only_sensor=only_sensor)
+
+    def _read_chests(self, second_s: float) -> list[Vitals]:
         self._take_frames(second_s)
         self._radar.advance(second_s)
         camera_live = second_s - self._frame.stamp_s <= SILENT_S
@@ -85,6 +100,7 @@ class VitalsEstimator:
                 if trace.track_id not in self._people:
                     self._people[trace.track_id] = _Person(CameraView(trace.track_id))
                 self._people[trace.track_id].camera.add(frame.stamp_s, trace)
+                self._people[trace.track_id].position_m = trace.position_m
         # Only a working camera can say that someone has gone. While it is silent, the radar carries them on.
         self._people = {
             track_id: person

@@ -54,6 +54,32 @@ class Breathing:
     asymmetry: float | None = None  # (left - right) / (left + right), of the lungs' depths
 
 
+class Fever(IntEnum):
+    UNKNOWN = 0
+    PASS = 1
+    RETEST = 2  # a thermometer decides
+    FAIL = 3
+
+
+class Airflow(IntEnum):
+    UNKNOWN = 0
+    PRESENT = 1
+    ABSENT = 2  # the chest moves, the nose is clearly visible, and no air passes it or the mouth
+
+
+@dataclass(frozen=True)
+class Thermal:
+    """What a thermal camera says of a person. It has a temperature exactly when its state is OK."""
+
+    state: State = State.UNKNOWN
+    face_c: float | None = None  # of the inner corners of the eyes, not of the body's core
+    uncertainty_c: float | None = None  # either way
+    referenced: bool = False  # corrected by a reference emitter
+    trend_c_per_hour: float | None = None
+    fever: Fever = Fever.UNKNOWN
+    airflow: Airflow = Airflow.UNKNOWN
+
+
 @dataclass(frozen=True)
 class Vitals:
     """One person at one whole second."""
@@ -65,3 +91,4 @@ class Vitals:
     breathing: Breathing = field(default_factory=Breathing)
     movement_mm_s: float | None = None
     distance_m: float | None = None
+    thermal: Thermal | None = None  # None without a thermal camera

@@ -43,15 +43,15 @@ def frame_of(depth: Image, intensity: Image, info: CameraInfo) -> CameraFrame:
     if not (fx > 0 and fy > 0 and math.isfinite(fx + fy + cx + cy)):
         raise ValueError("camera_info has no focal length; calibrate the camera")
 
-    depth_m = _pixels(depth, "depth", ("32FC1", "16UC1")).astype(np.float32, copy=False)
+    depth_m = pixels_of(depth, "depth", ("32FC1", "16UC1")).astype(np.float32, copy=False)
     if depth.encoding == "16UC1":  # millimetres, and 0 where invalid
         depth_m /= 1000
         depth_m[depth_m == 0] = np.nan
-    brightness = _pixels(intensity, "intensity", ("mono16", "16UC1", "mono8", "8UC1")).astype(np.uint16, copy=False)
+    brightness = pixels_of(intensity, "intensity", ("mono16", "16UC1", "mono8", "8UC1")).astype(np.uint16, copy=False)
     return CameraFrame(stamp_of(depth.header), depth_m, brightness, Intrinsics(fx, fy, cx, cy))
 
 
-def _pixels(image: Image, role: str, encodings: tuple[str, ...]) -> np.ndarray:
+def pixels_of(image: Image, role: str, encodings: tuple[str, ...]) -> np.ndarray:
     if image.encoding not in encodings:
         raise ValueError(f"the {role} image is {image.encoding[:32]!r}, not {' or '.join(encodings)}")
     pixel = np.dtype((">" if image.is_bigendian else "<") + _PIXELS[image.encoding])

@@ -3,6 +3,7 @@
 import math
 import struct
 from contextlib import suppress
+from dataclasses import fields as declared
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,11 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from vitals_ros.recordings.bags.storage import ZSTD_MAGIC, unpacked
 from vitals_ros.recordings.columns import MAX_CHANNELS
-from vitals_ros.samples import CameraFrame, Locator, PersonTrace, RangeProfile, RegionTraces
+from vitals_ros.samples import CameraFrame, FaceTrace, Locator, PersonTrace, RangeProfile, RegionTraces, ThermalTraces
 
 IMAGE, CAMERA_INFO = "sensor_msgs/msg/Image", "sensor_msgs/msg/CameraInfo"
 REGIONS, PROFILE, VITALS = (f"vitals_ros/msg/{name}" for name in ("RegionTraces", "RangeProfile", "Vitals"))
+THERMAL_TRACES, MUSCLE = "vitals_ros/msg/ThermalTraces", "vitals_ros/msg/Muscle"
 DEFINITIONS = Path(__file__).with_name("definitions.yaml")
 MAX_BINS = 8192
 MAX_PEOPLE = 64
@@ -76,6 +78,19 @@ def regions_of(message: Any, stamp_s: float) -> RegionTraces:
         raise ValueError(f"a frame has over {MAX_PEOPLE} people or decoys")
     people = tuple(map(_person_of, message.people))
     return RegionTraces(stamp_s, people, tuple(message.decoy_ranges_m.tolist()), message.searching)
+
+
+def thermal_of(message: Any, stamp_s: float) -> ThermalTraces:
+    if len(message.faces) > MAX_PEOPLE or any(len(face.change_c) > MAX_TILES for face in message.faces):
+        raise ValueError(f"a thermal frame has over {MAX_PEOPLE} faces, or a face over {MAX_TILES} tiles")
+    faces = tuple(FaceTrace(*(getattr(face, field.name) for field in declared(FaceTrace))) for face in message.faces)
+    return ThermalTraces(stamp_s, faces, message.background_c, message.error_c, message.anything_warm)
+
+
+def thermal_bytes(traces: ThermalTraces, frame_id: str) -> bytes:
+    faces = [_store().types["vitals_ros/msg/FaceTrace"](**vars(face)) for face in traces.faces]
+    header = _header(traces.stamp_s, frame_id)
+    return _encode(THERMAL_TRACES, header, faces, traces.background_c, traces.error_c, traces.anything_warm)
 
 
 def profile_bytes(profile: RangeProfile, frame_id: str) -> bytes:

@@ -11,6 +11,27 @@ Delivery:
   - float32 age_s
   - uint32 clock_id
   - float64 clock_s
+FaceTrace:
+  - uint32 face_id
+  - float64 x
+  - float64 y
+  - float64 width
+  - float64 width_px
+  - float64 chin_rad
+  - bool bare
+  - float64 eyes_c
+  - float64 movement_mm_s
+  - float32[] change_c
+Muscle:
+  - std_msgs/Header header
+  - string pod_id
+  - uint32 track_id
+  - string region
+  - uint8 state
+  - float32[] displacement_mm
+  - uint8 contractions
+  - float32 tremor_hz
+  - float32 tremor_mm
 PersonTrace:
   - uint8 LOCATOR_UNKNOWN=0
   - uint8 LOCATOR_POSE=1
@@ -51,6 +72,30 @@ RegionTraces:
   - PersonTrace[] people
   - float64[] decoy_ranges_m
   - bool searching
+Thermal:
+  - uint8 FEVER_UNKNOWN=0
+  - uint8 FEVER_PASS=1
+  - uint8 FEVER_RETEST=2
+  - uint8 FEVER_FAIL=3
+  - uint8 AIRFLOW_UNKNOWN=0
+  - uint8 AIRFLOW_PRESENT=1
+  - uint8 AIRFLOW_ABSENT=2
+  - std_msgs/Header header
+  - string pod_id
+  - uint32 track_id
+  - uint8 state
+  - float32 face_c
+  - float32 uncertainty_c
+  - bool referenced
+  - float32 trend_c_per_hour
+  - uint8 fever
+  - uint8 airflow
+ThermalTraces:
+  - std_msgs/Header header
+  - FaceTrace[] faces
+  - float64 background_c
+  - float64 error_c
+  - bool anything_warm
 Vitals:
   - uint8 ORIGIN_UNKNOWN=0
   - uint8 ORIGIN_LIVE=1

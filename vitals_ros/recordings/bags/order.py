@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 
 from vitals_ros.recordings.recording import RecordingError
 from vitals_ros.recordings.timeline import MAX_GAP_S
-from vitals_ros.samples import CameraFrame, RangeProfile, RegionTraces
+from vitals_ros.samples import CameraFrame, RangeProfile, RegionTraces, ThermalTraces
 
-Sample = CameraFrame | RangeProfile | RegionTraces
+Sample = CameraFrame | RangeProfile | RegionTraces | ThermalTraces
 
 MAX_LAG_S = 5.0  # of one sensor behind the other, as in a live pod
 MAX_HELD = 10_000
@@ -45,5 +45,6 @@ def _sorted(samples: Iterable[Sample]) -> Iterator[Sample]:
 
 
 def _size(sample: Sample) -> int:
-    parts = (sample, *sample.people) if isinstance(sample, RegionTraces) else (sample,)
+    parts: tuple[object, ...] = (sample, *sample.people) if isinstance(sample, RegionTraces) else (sample,)
+    parts = sample.faces if isinstance(sample, ThermalTraces) else parts
     return sum(getattr(value, "nbytes", 0) for part in parts for value in vars(part).values())

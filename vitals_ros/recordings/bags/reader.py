@@ -20,6 +20,7 @@ from vitals_ros.recordings.recording import Block, LiveRun, RecordingError, Tick
 PARTIAL = "part of the run is missing, so readings for a while after that may differ from the live ones"
 _SUFFIXES = (".mcap", ".db3")
 _WORDS = {"regions": "region traces", "depth": "depth images", "intensity": "infrared", "profile": "range profiles"}
+_WORDS["thermal"] = "thermal traces"
 
 
 class Bag:
@@ -28,6 +29,7 @@ class Bag:
     def __init__(self, path: Path, only: Collection[str] = ()) -> None:
         self.flaws: Counter[str] = Counter()
         self.start_s = 0.0  # the stamp that became 0, once there has been a block
+        self.on_muscle: Callable[[bytes], None] | None = None  # is given each stored Muscle, as blocks pass it
         self._files = self._open(path)
         self._reading = 0
         self._types = {topic: kind for file in self._files for topic, kind in file.types.items()}
@@ -82,18 +84,23 @@ class Bag:
         makers: dict[str, Callable[[Any, float], Sample | None]] = {
             "regions": cdr.regions_of,
             "profile": cdr.profile_of,
+            "thermal": cdr.thermal_of,
             "depth": frames.add_depth,
             "intensity": frames.add_intensity,
             "info": frames.add_info,
         }
         by_topic = {topic: makers[role] for role, topic in self._roles.items()}
         readings = [topic for topic, kind in self._types.items() if kind == cdr.VITALS and self._is_live_run]
+        muscles = [topic for topic, kind in self._types.items() if kind == cdr.MUSCLE and self.on_muscle]
         for self._reading, file in enumerate(self._files):  # noqa: B020 - progress is read from it
-            for topic, data in file.messages({*by_topic, *readings}, self.flaws):
+            for topic, data in file.messages({*by_topic, *readings, *muscles}, self.flaws):
                 try:
                     stamp_s = cdr.seconds(cdr.stamp_ns(data))
                     if topic in readings:
                         yield Tick(stamp_s)
+                    elif self.on_muscle and topic in muscles:
+                        cdr.decode(data, cdr.MUSCLE)  # a damaged one is passed over here
+                        self.on_muscle(data)
                     elif sample := by_topic[topic](cdr.decode(data, self._types[topic]), stamp_s):
                         yield sample
                 except ValueError as error:

@@ -13,7 +13,7 @@ _MAX_LISTED = 12
 
 
 def choose_topics(types: Mapping[str, str], only: Collection[str] = ()) -> dict[str, str]:
-    """Role → topic. The roles are regions, profile, depth, intensity and info. Region traces make images needless."""
+    """Role → topic. The roles are regions, profile, thermal, depth, intensity and info. Traces make images needless."""
     for topic in only:
         if topic not in types:
             raise RecordingError(f"there are no messages on {quoted(topic)}; it has {_listed(types)}")
@@ -21,9 +21,9 @@ def choose_topics(types: Mapping[str, str], only: Collection[str] = ()) -> dict[
     def of_type(kind: str) -> list[str]:
         return [topic for topic in only or types if types[topic] == kind]
 
-    found = {"regions": of_type(cdr.REGIONS), "profile": of_type(cdr.PROFILE)}
+    found = {"regions": of_type(cdr.REGIONS), "profile": of_type(cdr.PROFILE), "thermal": of_type(cdr.THERMAL_TRACES)}
     if not found["regions"]:
-        images = of_type(cdr.IMAGE)
+        images = [topic for topic in of_type(cdr.IMAGE) if not topic.endswith("/thermal/image")]
         found["intensity"] = _preferred([topic for topic in images if _INTENSITY.search(_leaf(topic))])
         others = [topic for topic in images if not _INTENSITY.search(_leaf(topic))]
         found["depth"] = _preferred([topic for topic in others if _DEPTH.search(topic.lower())])
