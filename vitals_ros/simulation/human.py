@@ -7,6 +7,7 @@ import numpy as np
 from vitals_ros.simulation.actor import Actor, Look, Motion, Reflector
 from vitals_ros.simulation.chance import Noise, Seed, envelope, smoothstep
 from vitals_ros.simulation.figure import EYE_X, EYE_Y, Body, blob, folds
+from vitals_ros.simulation.muscles import Muscles
 from vitals_ros.simulation.physiology import Physiology
 from vitals_ros.simulation.raycast import Material, Surface
 from vitals_ros.simulation.scenario import Person
@@ -24,6 +25,7 @@ class Life:
     def __init__(self, plan: Person, body: Body, seed: Seed) -> None:
         self.plan, self.body = plan, body
         self.physiology = Physiology(plan.breathing, plan.heart, seed / "physiology")
+        self.muscles = Muscles(plan, body, seed / "muscles")
         self.belly_lag_s, self.nod = seed.rng().uniform((-0.2, 0.04), (0.2, 0.15))
         self._unrest_m = 0.00015 if body.lies else 0.0004
         self._unrest = Noise(seed / "unrest", 0.005, 20, knee_hz=0.04, slope=2.7, axes=6)
@@ -57,7 +59,7 @@ class Life:
 
 
 class Trunk(Actor):
-    """Drives: chest, belly, heartbeat, and leaning away from the pod. A mannequin has no life."""
+    """Drives: chest, belly, heartbeat, leaning away from the pod, and the muscles'. A mannequin has no life."""
 
     def __init__(self, body: Body, life: Life | None, seed: Seed) -> None:
         self.body, self.life, self._seed = body, life, seed
@@ -69,6 +71,8 @@ class Trunk(Actor):
         swell = self._swell(surface)
         swell[:3] *= JACKET_PASSES if self.body.plan.jacket else 1
         swell[:3, surface.material == Material.BLANKET] *= BLANKET_PASSES
+        if self.life:
+            swell[4:] *= self.life.muscles.shown(surface)
         tint = np.zeros_like(swell)
         tint[0] = 1.5 * swell[0] * folds(surface.local, self._seed)  # creases shift as the cloth stretches
         return Look(self.body.albedo(surface), swell, tint)
@@ -79,8 +83,8 @@ class Trunk(Actor):
             return Motion(np.zeros((len(time_s), 3)), np.zeros((len(time_s), 4)))
         lean_m, physiology = life.lean_m(time_s), life.physiology
         chest_m, belly_m = physiology.chest_m(time_s), physiology.chest_m(time_s - life.belly_lag_s)
-        drives = np.column_stack([chest_m, belly_m, physiology.heartbeat_m(time_s), lean_m[:, 2]])
-        return Motion(lean_m + life.slide_m(time_s), drives)
+        drives = [chest_m, belly_m, physiology.heartbeat_m(time_s), lean_m[:, 2], *life.muscles.drives(time_s)]
+        return Motion(lean_m + life.slide_m(time_s), np.column_stack(drives))
 
     def reflectors(self) -> list[Reflector]:
         plan = self.body.plan
@@ -94,6 +98,8 @@ class Trunk(Actor):
         if layers:
             cloth = self.glimpse(self.capsules)
             found.append(Reflector(cloth, self.look(cloth).swell, 6, CLOTH_REFLECTS))
+        for limb, strength in self.life.muscles.parts(skin) if self.life else ():
+            found.append(Reflector(limb, self._swell(limb), 4, through * strength))
         return found
 
     def _swell(self, surface: Surface) -> np.ndarray:
@@ -115,7 +121,7 @@ class Trunk(Actor):
         swell[1] = sided * _bell(y - 0.25, 0.09) * plan.breathing.belly
         swell[2] = around * (0.5 + 0.5 * _bell(x - 0.04, 0.08) * _bell(y - 0.05, 0.1))
         swell[3] = surface.normals[:, 2] * np.maximum(-y / HIPS_TO_CHEST_M, -1)
-        return swell
+        return np.vstack([swell, self.life.muscles.swell(surface)])
 
 
 class Head(Actor):

@@ -9,6 +9,7 @@ import numpy as np
 import yaml
 from pydantic import Field, ValidationError, field_validator, model_validator
 
+from vitals_ros.limbs import LIMBS
 from vitals_ros.simulation.section import Interval, Section
 from vitals_ros.simulation.thermal_scenario import ThermalScene, Warmth
 
@@ -38,6 +39,26 @@ class Event(Episode):
         if self.kind == "medic" and math.isinf(self.end_s):
             raise ValueError("a medic needs an end_s, by which to have crossed")
         return self
+
+
+class LimbMotion(Interval):
+    limb: str
+
+    @field_validator("limb")
+    @classmethod
+    def _known(cls, limb: str) -> str:
+        if limb not in LIMBS:
+            raise ValueError(f"must be one of {', '.join(LIMBS)}")
+        return limb
+
+
+class Contraction(LimbMotion):
+    size_mm: float = Field(default=1.0, gt=0, le=10)
+
+
+class Tremor(LimbMotion):
+    hz: float = Field(default=6.0, ge=1, le=25)
+    size_mm: float = Field(default=0.5, gt=0, le=5)  # RMS
 
 
 class Rhythm(Section):
@@ -100,6 +121,8 @@ class Person(Figure):
     breathing: Breath = Breath()
     heart: Heart = Heart()
     movements: tuple[Movement, ...] = ()
+    contractions: tuple[Contraction, ...] = ()
+    tremors: tuple[Tremor, ...] = ()
     warmth: Warmth = Warmth()
     leaves_s: float | None = Field(default=None, ge=0)
 

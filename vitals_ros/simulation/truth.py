@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from vitals_ros.simulation.human import LEAVING_S, Head, Trunk
+from vitals_ros.simulation.muscles import belly_m
 from vitals_ros.simulation.physiology import Cycles
 from vitals_ros.simulation.raycast import project
 from vitals_ros.simulation.scenario import Episode, Scenario
@@ -22,6 +23,7 @@ class PersonTruth:
             raise ValueError("a mannequin has no vital signs")
         self._trunk, self._head = trunk, head
         self._plan, self._physiology = trunk.life.plan, trunk.life.physiology
+        self._muscles = trunk.life.muscles
         episodes: list[Episode] = [*self._plan.movements, *scenario.events]
         spans = [(episode.start_s, episode.end_s) for episode in episodes if episode.kind in DISTURBANCES]
         if self._plan.leaves_s is not None:
@@ -62,6 +64,14 @@ class PersonTruth:
     def chest_position_m(self, time_s: float) -> np.ndarray:
         """The side of the chest that faces the pod, in the optical frame, leaving out breathing and a shaken pod."""
         return self._trunk.anchor_m + self._trunk.motion(np.array([time_s])).shift_m[0]
+
+    def contraction_mm(self, limb: str, time_s: np.ndarray) -> np.ndarray:
+        """How far a limb's muscle has swollen at its thickest."""
+        return 1000 * self._muscles.contraction_m(limb, np.asarray(time_s, float))
+
+    def muscle_position_m(self, limb: str) -> np.ndarray:
+        """The skin over it that faces the pod, at rest, in the optical frame."""
+        return belly_m(self._trunk.body, limb)
 
     def keypoints_px(self, time_s: float) -> np.ndarray:
         """COCO's 17 keypoints as column and row, also those that are hidden or outside the image."""
