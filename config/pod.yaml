@@ -114,6 +114,10 @@
   ros__parameters:
     # The sensor that watches a muscle.
     source: "none"  # none or camera or radar
+    # What the camera watches, on everyone in view.
+    limb: "left_forearm"  # left_upper_arm or right_upper_arm or left_forearm or right_forearm or left_thigh or right_thigh or left_calf or right_calf
+    # What the radar watches: its range to the muscle.
+    range_m: 1.0  # a number from 0.05 to 30
 
 /**/spot_check:
   ros__parameters:

@@ -22,6 +22,7 @@ from vitals_ros.recordings.recording import Recording
 from vitals_ros.recordings.reference_csv import parse_reference_columns, read_reference
 
 if TYPE_CHECKING:
+    from vitals_ros.cli.muscle import MuscleReport
     from vitals_ros.cli.reference import Reference
     from vitals_ros.vitals.methods import Estimator
 
@@ -51,13 +52,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--model", default="", metavar="FILE", help=f"for a bag of images: {OPTIONS['model']}")
     parser.add_argument("--topics", default="", metavar="NAME,...", help="read only these of a bag's topics")
-    parser.add_argument("--reference", metavar="FILE", help="score against a belt's or an oximeter's CSV")
+    parser.add_argument(
+        "--muscle",
+        metavar="REGION",
+        help="also give muscle motion: of a limb in images (left_forearm), a range in profiles (1.2m), "
+        "or a radar's trace, by its carrier (60GHz)",
+    )
+    parser.add_argument("--reference", metavar="FILE", help="score against a belt's, an oximeter's or an EMG's CSV")
     parser.add_argument(
         "--reference-columns",
         type=_argument(parse_reference_columns),
         default={},
         metavar="NAME=HEADER,...",
-        help="its columns, named time_s, rr, hr, belt, ppg, breath_s or beat_s",
+        help="its columns, named time_s, rr, hr, belt, ppg, breath_s, beat_s or emg",
     )
     parser.add_argument(
         "--reference-offset",
@@ -73,6 +80,7 @@ def run(args: argparse.Namespace) -> int:
 
     try:
         method = find_method(args.method, args.forest)
+        _muscle(args)
     except ValueError as error:
         _complain(str(error))
         return 2
@@ -123,7 +131,17 @@ def _reference(args: argparse.Namespace) -> "Reference | None":
         raise ValueError("a reference belongs to one recording; analyze one file at a time")
     if not math.isfinite(args.reference_offset):
         raise ValueError(f"--reference-offset cannot be {args.reference_offset}")
-    return Reference(read_reference(args.reference, args.reference_columns), args.reference_offset)
+    return Reference(
+        read_reference(args.reference, args.reference_columns, emg=bool(args.muscle)), args.reference_offset
+    )
+
+
+def _muscle(args: argparse.Namespace) -> "MuscleReport | None":
+    if args.muscle is None:
+        return None
+    from vitals_ros.cli.muscle import MuscleReport
+
+    return MuscleReport(args.muscle, args.model)
 
 
 def _open(args: argparse.Namespace, file: str) -> AbstractContextManager[Recording]:
@@ -144,13 +162,13 @@ def _analyze_file(
 
     file, several = args.files[number - 1], len(args.files) > 1
     label = f"{number}/{len(args.files)} {file}" if several else file
-    summary, score, plot = Summary(), Score(), None
+    summary, score, plot, muscle = Summary(), Score(), None, _muscle(args)
     with _open(args, file) as recording:
-        blocks = traced(recording.blocks(), args.model)
+        blocks = traced(muscle.watch(recording.blocks()) if muscle else recording.blocks(), args.model)
         if args.plot:
             from vitals_ros.cli.plot import Plot  # Matplotlib is slow to import
 
-            plot = Plot()
+            plot = Plot(muscle)
             blocks = plot.watch(blocks)
         for vitals in analyze(blocks, estimator):
             record = to_record(file, vitals, tracked=getattr(recording, "has_camera", False))
@@ -158,8 +176,9 @@ def _analyze_file(
                 rates = reference.rates(vitals.stamp_s, getattr(recording, "start_s", 0.0))
                 record |= reference_record(rates)
                 score.add(vitals, rates)
+            motion = muscle.record(vitals) if muscle else {}
             if args.json:
-                print(json.dumps(record))
+                print(json.dumps(record | motion))
             if table:
                 table.write(record)
             if plot:
@@ -169,13 +188,18 @@ def _analyze_file(
     progress.wipe()
     title = f"{printable(file)}: {recording.description}"
     if not args.json:
-        print(summary.text(title), flush=True)
+        print(summary.text(title), *([muscle.text()] if muscle else []), sep="\n", flush=True)
     for flaw, count in recording.flaws.items():
         _complain(f"{file}: warning: {flaw} ({count})")
-    if plot:
-        plot.save(args.plot.with_stem(f"{args.plot.stem}-{number}") if several else args.plot, title)
-    if reference:
-        print(score.text(), file=sys.stderr if args.json else sys.stdout, flush=True)
+    verdicts = sys.stderr if args.json else sys.stdout
+    try:
+        if muscle and reference and (emg := reference.emg(getattr(recording, "start_s", 0.0))) is not None:
+            print(muscle.fit_to(emg), file=verdicts, flush=True)
+    finally:  # the plot may show why there is no fit
+        if plot:
+            plot.save(args.plot.with_stem(f"{args.plot.stem}-{number}") if several else args.plot, title)
+    if reference and reference.has_rates:
+        print(score.text(), file=verdicts, flush=True)
 
 
 def _describe(error: Exception, file: str) -> str:

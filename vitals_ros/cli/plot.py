@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,6 +16,9 @@ from scipy.signal import welch
 from vitals_ros.cli.plot_input import RATE_HZ, InputSketch
 from vitals_ros.recordings.recording import Block
 from vitals_ros.vitals.reading import State, Vitals
+
+if TYPE_CHECKING:
+    from vitals_ros.cli.muscle import MuscleReport
 
 SPECTRUM_WINDOW_S = 40
 _SIGNS = {"respiration": ("breathing", "#0072b2", 10), "heart": ("heart", "#d55e00", 30)}  # and the least span to show
@@ -31,7 +35,8 @@ _STATE_STYLES = {
 
 
 class Plot:
-    def __init__(self) -> None:
+    def __init__(self, muscle: "MuscleReport | None" = None) -> None:
+        self._muscle = muscle
         self._input = InputSketch()
         self._tracks: defaultdict[int, list[Vitals]] = defaultdict(list)
 
@@ -51,16 +56,18 @@ class Plot:
     def figure(self, title: str) -> Figure:
         """Of several people, draws the one who was in view the longest."""
         track_id, seconds = max(self._tracks.items(), key=lambda track: len(track[1]))
-        figure = Figure(figsize=(13, 9), layout="constrained")
+        figure = Figure(figsize=(13, 11 if self._muscle else 9), layout="constrained")
         figure.suptitle((f"{title}, track {track_id}" if track_id else title).replace("$", r"\$"))
         rows: list = [
             ["input", "input spectrum"],
             ["waveform", "spectrum"],
             ["respiration", "."],
             ["heart", "."],
+            *[["muscle", "beside muscle"]] * bool(self._muscle),
             ["states", "legend"],
         ]
-        axes = figure.subplot_mosaic(rows, gridspec_kw={"width_ratios": [3, 1], "height_ratios": [3, 3, 3, 3, 1.4]})
+        heights = [3] * (len(rows) - 1) + [2 if self._muscle else 1.4]
+        axes = figure.subplot_mosaic(rows, gridspec_kw={"width_ratios": [3, 1], "height_ratios": heights})
 
         self._draw_input(axes["input"], axes["input spectrum"], seconds)
         stamps_s, waveform = _waveform(seconds)
@@ -71,7 +78,13 @@ class Plot:
         _draw_spectrum(axes["spectrum"], stamps_s, waveform, seconds, top_per_minute=70)
         for sign in _SIGNS:
             _draw_rate(axes[sign], seconds, sign)
-        _draw_states(axes["states"], axes["legend"], seconds)
+        states = {name: [(getattr(v, sign).state, v.stamp_s) for v in seconds] for sign, (name, _, _) in _SIGNS.items()}
+        if self._muscle:
+            from vitals_ros.cli.plot_muscle import draw_muscle
+
+            draw_muscle(axes["muscle"], axes["beside muscle"], self._muscle)
+            states["muscle"] = [(second.state, second.stamp_s) for second in self._muscle.longest().seconds]
+        _draw_states(axes["states"], axes["legend"], states)
         for name, _ in rows:
             axes[name].set_xlim(0, seconds[-1].stamp_s + 0.5)
         axes["states"].set_xlabel("seconds since the first sample")
@@ -147,18 +160,18 @@ def _draw_rate(axes: Axes, seconds: Sequence[Vitals], sign: str) -> None:
     axes.grid(axis="y", alpha=0.3)
 
 
-def _draw_states(axes: Axes, legend: Axes, seconds: Sequence[Vitals]) -> None:
+def _draw_states(axes: Axes, legend: Axes, rows: dict[str, list[tuple[State, float]]]) -> None:
     shown = set()
-    for row, sign in enumerate(_SIGNS):
+    for row, seconds in enumerate(rows.values()):
         spans: defaultdict[State, list[tuple[float, float]]] = defaultdict(list)
-        for state, run in groupby(((getattr(v, sign).state, v.stamp_s) for v in seconds), key=lambda pair: pair[0]):
+        for state, run in groupby(seconds, key=lambda pair: pair[0]):
             times_s = [stamp_s for _, stamp_s in run]
             spans[state].append((times_s[0] - 0.5, times_s[-1] - times_s[0] + 1))
         for state, bars in spans.items():
             colour, hatch = _STATE_STYLES[state]
             axes.broken_barh(bars, (row - 0.4, 0.8), facecolor=colour, hatch=hatch, edgecolor="#555555", linewidth=0.3)
         shown |= set(spans)
-    axes.set_yticks([0, 1], [name for name, _, _ in _SIGNS.values()])
+    axes.set_yticks(range(len(rows)), list(rows))
     axes.invert_yaxis()
     patches = [
         Patch(facecolor=colour, hatch=hatch, edgecolor="#555555", label=state.label)

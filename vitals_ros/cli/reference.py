@@ -45,11 +45,19 @@ class Reference:
             name: np.ascontiguousarray(rows if rows.ndim == 1 else rows[:, 0]) for name, rows in series.items()
         }
         self._first_s = min(times_s[0] for times_s in self._times_s.values())
+        self.has_rates = set(series) != {"emg"}
 
     def rates(self, second_s: float, start_s: float = 0.0) -> dict[str, float | None]:
         """0 is a pause, and None is not known. `start_s` is the first sample's Unix time, if the recording has one."""
-        time_s = second_s - self._offset_s + (start_s if min(start_s, self._first_s) > EPOCH_S else 0.0)
+        time_s = second_s + self._origin_s(start_s)
         return {key: self._rate(key, sign, time_s) for key, sign in SIGNS.items()}
+
+    def emg(self, start_s: float = 0.0) -> np.ndarray | None:
+        """Rows of time, from the recording's first sample, and value."""
+        return self._series["emg"] - (self._origin_s(start_s), 0) if "emg" in self._series else None
+
+    def _origin_s(self, start_s: float) -> float:
+        return (start_s if min(start_s, self._first_s) > EPOCH_S else 0.0) - self._offset_s
 
     def _rate(self, key: str, sign: Sign, time_s: float) -> float | None:
         name = next((name for name in (key, sign.events, sign.wave) if name in self._series), None)

@@ -1,4 +1,4 @@
-"""Reads what a user's own belt or oximeter measured: rates, waveforms, or the times of breaths and beats."""
+"""Reads what a user's own belt, oximeter or EMG measured: rates, waveforms, or the times of breaths and beats."""
 
 import csv
 import math
@@ -29,6 +29,7 @@ _HEADERS = {  # as lower-case words; a unit of time is taken off first
     "hr": rf"(hr|pr|pulse|(heart|pulse) ?rate){_PER_MINUTE}",
     "belt": r"(belt|force|resp|respiration|thorax)( \w{1,3})?",
     "ppg": r"(ppg|pleth)( \w{1,3})?",
+    "emg": r"s?emg( (raw|rms|env|envelope))?( [mu]?v)?",
 }
 _TIMES = ("time", "breath", "beat")
 
@@ -47,12 +48,15 @@ def parse_reference_columns(text: str) -> dict[str, str]:
     return {name.strip(): header.strip() for name, _, header in pairs}
 
 
-def read_reference(path: str | Path, renames: Mapping[str, str]) -> dict[str, np.ndarray]:
-    """Event times under breath and beat; rows of time and value, in order, under rr, hr, belt and ppg."""
+def read_reference(path: str | Path, renames: Mapping[str, str], *, emg: bool = False) -> dict[str, np.ndarray]:
+    """Event times under breath and beat; rows of time and value, in order, under rr, hr, belt, ppg and emg.
+
+    An emg column is passed over unless it is asked for.
+    """
     with Path(path).open("rb") as file:
         lines = read_lines(file)
         head = list(islice(lines, MAX_TITLE_LINES + 100))
-        above, delimiter, columns = _find_header(head, renames)
+        above, delimiter, columns = _find_header(head, renames, emg)
         try:
             sample = list(csv.reader(head[above:], delimiter=delimiter))
             cells = [row[column.index] for row in sample for column in columns.values() if column.index < len(row)]
@@ -80,7 +84,7 @@ def _gather(rows: Iterator[list[str]], above: int, columns: dict[str, _Column], 
                 continue
             if series and time_s < series[-3]:
                 raise RecordingError(f"line {number}: time goes back; sort the rows")
-            if series and time_s - series[-3] < THINNED_STEP_S:
+            if series and time_s - series[-3] < THINNED_STEP_S and name != "emg":  # a raw one would average to nothing
                 series[-1] += 1
                 series[-2] += (value - series[-2]) / series[-1]
             elif len(series) < 3 * MAX_ROWS:
@@ -103,7 +107,10 @@ def _value(name: str, row: list[str], column: _Column, mark: str) -> float:
     return value * (column.scale or 1.0)
 
 
-def _find_header(head: list[str], renames: Mapping[str, str]) -> tuple[int, str, dict[str, _Column]]:
+def _find_header(head: list[str], renames: Mapping[str, str], emg: bool) -> tuple[int, str, dict[str, _Column]]:
+    if not emg and any((_meaning(name) or ("",))[0] == "emg" for name in renames):
+        raise RecordingError("an emg column needs --muscle")
+    advice = "; an EMG has time_s and emg" if emg else ""
     for number, line in enumerate(head[:MAX_TITLE_LINES], 1):
         delimiter = next((mark for mark in "\t;" if mark in line), "," if "," in line else ";")
         headers = [cell.strip('#" \n') for cell in line.split(delimiter)]
@@ -114,15 +121,19 @@ def _find_header(head: list[str], renames: Mapping[str, str]) -> tuple[int, str,
         chosen = set(columns) - {"time"}
         for index, header in enumerate(headers):
             name, scale = _meaning(header) or ("", None)
-            if not name or header in renames.values() or (chosen and name != "time"):
+            if name == "emg" and not emg:
+                advice = "; an emg column needs --muscle"
+            elif not name or header in renames.values() or (chosen and name != "time"):
                 continue
-            if name not in columns:
+            elif name not in columns:
                 columns[name] = _Column(index, scale)
             elif all(name != given for (given, _), _ in named):
                 raise RecordingError(f"several columns are {name}; choose with --reference-columns")
         if set(columns) - {"time"} and ("time" in columns or set(columns) <= set(_TIMES)):
             return number, delimiter, columns
-    raise RecordingError(f"found no header; a reference has {EXPECTED}, or give --reference-columns NAME=HEADER")
+    raise RecordingError(
+        f"found no header; a reference has {EXPECTED}, or give --reference-columns NAME=HEADER{advice}"
+    )
 
 
 def _meaning(header: str) -> tuple[str, float | None] | None:

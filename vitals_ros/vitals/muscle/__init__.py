@@ -1,0 +1,1 @@
+"""Muscle motion: the displacement of a limb or a range bin, its contractions, and tremor."""

@@ -1,0 +1,120 @@
+"""A muscle as the camera sees it, on everyone whose pose is known."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from vitals_ros.limbs import LIMBS, Limb
+from vitals_ros.samples import CameraFrame
+from vitals_ros.vision.limb import ENDS, MUSCLE, ROOM, SIDEWAYS, TRUNK, LimbRegion
+from vitals_ros.vitals.feed import SILENT_S, Feed
+from vitals_ros.vitals.muscle.reading import Muscle
+from vitals_ros.vitals.muscle.tracker import LEAST_S, MOST_TRAVEL_MM, WINDOW_S, Movement, MuscleTracker
+from vitals_ros.vitals.muscle.tremor import find_tremor
+from vitals_ros.vitals.reading import State
+
+WARM_UP_S = 8.0
+_SEARCH_S = 3.0  # the first pose takes about this long
+_RETRY_S = 1.0
+_LOST_S = 1.0  # without sight of the limb, before it is placed anew
+_MISPLACED_S = 12.0  # longer than two looks of the pose model at a settled view
+_SIDEWAYS_MM = 8.0  # in a second
+_SHAKEN = 0.5  # the room's tremor over the limb's, above which it is the pod that shakes
+
+
+class LimbWatcher:
+    """Watches one of LIMBS. Give it every frame, and the newest poses as they come."""
+
+    def __init__(self, limb: str) -> None:
+        self._limb = LIMBS[limb]
+        self._people: dict[int, _Person] = {}
+        self._view: object = None
+        self._pixels = b""
+        self._first_s, self._live_s = math.inf, -math.inf
+
+    def add_poses(self, skeletons: Mapping[int, np.ndarray]) -> None:
+        """Everyone's 17 × 3 keypoints, by track."""
+        for keypoints in skeletons.values():
+            if keypoints.shape != (17, 3) or not np.isfinite(keypoints).all():
+                raise ValueError("a pose must be 17 keypoints, each with a finite place and confidence")
+        self._people = {track_id: self._people.get(track_id) or _Person(self._limb) for track_id in skeletons}
+        for track_id, person in self._people.items():
+            person.keypoints = skeletons[track_id]
+
+    def add(self, frame: CameraFrame) -> None:
+        previous, self._pixels = self._pixels, frame.depth_m.tobytes()
+        if previous == self._pixels:  # frozen, which must not pass for stillness
+            return
+        if (view := (frame.depth_m.shape, frame.intrinsics)) != self._view:
+            self._view, self._people = view, {}
+        self._first_s, self._live_s = min(self._first_s, frame.stamp_s), frame.stamp_s
+        depth_m = frame.depth_m.astype(np.float32)
+        depth_m[(depth_m <= 0) | (depth_m == np.inf)] = np.nan
+        for person in self._people.values():
+            person.add(replace(frame, depth_m=depth_m))
+
+    def read(self, now_s: float) -> list[Muscle]:
+        if now_s - self._live_s > SILENT_S:
+            return [Muscle(now_s, State.SENSOR_LOST, track_id) for track_id in self._people or [0]]
+        nobody = Muscle(now_s, State.NO_SUBJECT if now_s - self._first_s > _SEARCH_S else State.WARMING_UP)
+        return [person.read(now_s, track_id) for track_id, person in self._people.items()] or [nobody]
+
+
+class _Person:
+    def __init__(self, limb: Limb) -> None:
+        self.keypoints = np.zeros((17, 3))
+        self._limb = limb
+        self._region: LimbRegion | None = None
+        self._feed, self._tracker = Feed(), MuscleTracker(WARM_UP_S)
+        self._tried_s = self._agreed_s = self._lost_s = -math.inf
+
+    def add(self, frame: CameraFrame) -> None:
+        now_s = frame.stamp_s
+        if self._region:
+            if (row := self._region.measure(frame)) is not None:
+                self._feed.append(now_s, row)
+            if self._agrees(self._region):
+                self._agreed_s = now_s
+            if now_s - max(self._feed.last_s, self._tried_s) > _LOST_S or now_s - self._agreed_s > _MISPLACED_S:
+                self._region, self._lost_s = None, now_s
+        elif now_s - self._tried_s >= _RETRY_S:
+            self._tried_s = self._agreed_s = now_s
+            with suppress(LookupError):
+                self._region = LimbRegion(frame, self.keypoints, self._limb)
+                self._feed, self._tracker = Feed(), MuscleTracker(WARM_UP_S)
+
+    def read(self, now_s: float, track_id: int) -> Muscle:
+        if now_s - self._lost_s < LEAST_S or (self._region and now_s - max(self._feed.last_s, self._tried_s) > 0.5):
+            return Muscle(now_s, State.MOTION, track_id)
+        if self._region is None:
+            return Muscle(now_s, State.NO_SUBJECT, track_id)
+        window = self._feed.window(now_s)
+        if window is None or window.duration_s < LEAST_S:
+            return Muscle(now_s, State.WARMING_UP, track_id)
+        window = window.last(WINDOW_S)
+        return self._tracker.update(now_s, _movement(window.stamps_s, window.values, self._region.end_on), track_id)
+
+    def _agrees(self, region: LimbRegion) -> bool:
+        """Whether the pose still puts the limb where it is followed, to half its length."""
+        near, far = region.patch.carry(np.array(region.joints))
+        x, y, _ = self.keypoints[list(self._limb.joints)].mean(axis=0)
+        return bool(abs(complex(x, y) - (near + far) / 2) < abs(far - near) / 2)
+
+
+def _movement(stamps_s: np.ndarray, rows: np.ndarray, end_on: bool = False) -> Movement:
+    """The muscle is measured against a blend of the limb's ends and the trunk whose shares add up to one.
+
+    So a shift of the whole body cancels even if it is the first. Tremor moves all the limb, and is taken as it is.
+    """
+    muscle_mm, ends_mm = rows[:, MUSCLE], rows[:, ENDS]
+    trunk_mm = rows[:, TRUNK][:, rows[:, TRUNK].any(axis=0)]
+    others_mm = np.column_stack([trunk_mm - ends_mm[:, None], rows[:, SIDEWAYS], rows[:, ROOM]])
+    tremor = find_tremor(stamps_s, muscle_mm)
+    room = find_tremor(stamps_s, rows[:, ROOM]) if tremor else None
+    spans_mm = np.ptp(rows[stamps_s > stamps_s[-1] - 1], axis=0)
+    moving = np.hypot(*spans_mm[SIDEWAYS]) > _SIDEWAYS_MM or spans_mm[ENDS] > MOST_TRAVEL_MM
+    shaken = tremor and room and room.rms_mm > _SHAKEN * tremor.rms_mm
+    return Movement(stamps_s, muscle_mm - ends_mm, others_mm, tremor, bool(moving or shaken), end_on, ends_mm)
