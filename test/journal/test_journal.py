@@ -149,7 +149,7 @@ def test_a_key_is_never_ignored(path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("change", "words"), [("PRAGMA user_version = 2", "version 2"), ("PRAGMA application_id = 0", "another program")]
+    ("change", "words"), [("PRAGMA user_version = 3", "version 3"), ("PRAGMA application_id = 0", "another program")]
 )
 def test_a_newer_or_foreign_file_is_refused_untouched(path, change, words):
     write(path)

@@ -16,7 +16,7 @@ from vitals_ros.cli.text import printable, spreadsheet_text
 from vitals_ros.export import cot, dtc, fhir
 from vitals_ros.export.card import card
 from vitals_ros.export.facts import FORMAT_VERSION, NotExportable, origin_mark, origins, utc
-from vitals_ros.export.tables import TABLES, Row
+from vitals_ros.export.tables import TABLES, Row, check_rows
 from vitals_ros.graph.state import journal_key
 from vitals_ros.journal import JournalError, read_incident
 from vitals_ros.journal.records import CasualtyRecord, IncidentRecord
@@ -55,7 +55,8 @@ def run(args: argparse.Namespace) -> int:
         return 1
     for line in left_out:
         _say(line)
-    if mark := origin_mark(origin for each in incident.casualties for origin in origins(each)):
+    found = [origin for each in incident.casualties for origin in origins(each)]
+    if mark := origin_mark([*found, *(filed.check.origin for filed in incident.checks)]):
         _say(f"not all readings are live; the files mark them as {mark}")
     print(f"Wrote {len(names)} file(s) to {printable(str(args.folder))}")
     return 0 if names else 1
@@ -69,13 +70,15 @@ def _formats(args: argparse.Namespace) -> list[str]:
 
 
 def _chosen(incident: IncidentRecord, ids: list[int] | None) -> IncidentRecord:
-    if not incident.casualties and not incident.unassigned:
+    if not (incident.casualties or incident.unassigned or incident.checks):
         raise ValueError("the journal is empty")
     if not ids:
         return incident
     if missing := set(ids) - {each.casualty_id for each in incident.casualties}:
         raise ValueError(f"the journal has no casualty {min(missing)}; one who was merged goes by the other's id")
-    return IncidentRecord(tuple(each for each in incident.casualties if each.casualty_id in ids))
+    casualties = tuple(each for each in incident.casualties if each.casualty_id in ids)
+    theirs = {filed for each in casualties for filed in each.checks}
+    return IncidentRecord(casualties, checks=tuple(filed for filed in incident.checks if filed in theirs))
 
 
 def _files(
@@ -91,6 +94,8 @@ def _files(
     for name in formats:
         if name == "csv":
             yield from ((f"{table}.csv", _csv(rows(incident))) for table, rows in TABLES.items())
+            if incident.checks:
+                yield "checks.csv", _csv(check_rows(incident))
             continue
         suffix, write = writers[name]
         for each in incident.casualties:

@@ -35,6 +35,8 @@ def card(casualty: CasualtyRecord, now_s: float) -> str:
         f"<h1>{escape(title)}</h1>",
         _table((), _particulars(casualty)),
         *_readings(casualty, now_s),
+        "<h2>Spot checks under this label</h2>" if casualty.checks else "",
+        _table(("Time", "Breathing", "Heart", "Remarks"), _checks(casualty)),
         "<h2>Alerts</h2>",
         _table(("Raised", "Alert", "Acknowledged"), _alerts(casualty)) or "<p>None was raised.</p>",
         "<h2>Medics' notes and actions</h2>",
@@ -80,6 +82,14 @@ def _summary(casualty: CasualtyRecord, sign: Sign) -> Sequence[str]:
         f"{min(rates):.0f} to {max(rates):.0f}" if rates else "",
         f"{len(rates)} of {len(casualty.readings)} readings",
     )
+
+
+def _checks(casualty: CasualtyRecord) -> Iterable[Sequence[str]]:
+    for filed in casualty.checks:
+        check = filed.check
+        remarks = facts.origin_mark([check.origin]), check.finding and f"URGENT: {check.finding}", check.reason
+        rates = map(facts.reading_text, (check.respiration, check.heart))
+        yield clock(filed.time_s), *rates, "; ".join(filter(None, remarks))
 
 
 def _alerts(casualty: CasualtyRecord) -> Iterable[Sequence[str]]:

@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from vitals_ros.export.facts import SIGNS, action_text, origins, utc
 from vitals_ros.journal.records import CasualtyRecord, IncidentRecord
 from vitals_ros.triage.report import Origin
+from vitals_ros.triage.tags import tag_key
+from vitals_ros.vitals.reading import Reading
 
 Row = Sequence[str | float | None]
+_SIGN_COLUMNS = [f"{sign.key}{suffix}" for sign in SIGNS for suffix in ("", "_state", "_confidence")]
 
 
 def _casualties(incident: IncidentRecord) -> Iterator[Row]:
@@ -21,18 +24,12 @@ def _casualties(incident: IncidentRecord) -> Iterator[Row]:
 
 
 def _readings(incident: IncidentRecord) -> Iterator[Row]:
-    columns = (f"{sign.key}{suffix}" for sign in SIGNS for suffix in ("", "_state", "_confidence"))
-    yield "casualty_id", "origin", "time", "pod_id", *columns
+    yield "casualty_id", "origin", "time", "pod_id", *_SIGN_COLUMNS
     owners = [(each.casualty_id, each.readings) for each in incident.casualties]
     for casualty_id, records in (*owners, (None, incident.unassigned)):
         for record in records:
-            row: list[str | float | None] = [casualty_id, record.origin.label, utc(record.time_s), record.pod_id]
-            for reading in (sign.of(record) for sign in SIGNS):
-                if reading.per_minute is None:
-                    row += None, reading.state.label, None
-                else:
-                    row += round(reading.per_minute, 1), reading.state.label, round(reading.confidence, 2)
-            yield row
+            cells = (cell for sign in SIGNS for cell in _cells(sign.of(record)))
+            yield casualty_id, record.origin.label, utc(record.time_s), record.pod_id, *cells
 
 
 def _alerts(incident: IncidentRecord) -> Iterator[Row]:
@@ -53,6 +50,26 @@ def _actions(incident: IncidentRecord) -> Iterator[Row]:
         origin = _origin(each)
         for record in each.actions:
             yield each.casualty_id, origin, utc(record.time_s), record.action.kind.value, action_text(record)
+
+
+def check_rows(incident: IncidentRecord) -> Iterator[Row]:
+    first = "tag", "tag_key", "origin", "time", "pod_id", "child", "outcome", "reason"
+    yield *first, *_SIGN_COLUMNS, "finding", "acknowledged", "duration_s", "check_id"
+    for filed in incident.checks:
+        check = filed.check
+        yield (
+            *(check.tag, tag_key(check.tag), check.origin.label, utc(filed.time_s), check.pod_id),
+            *(str(check.child).lower(), check.outcome.label, check.reason),
+            *(*_cells(check.respiration), *_cells(check.heart), check.finding),
+            None if filed.acknowledged_s is None else utc(filed.acknowledged_s),
+            *(round(check.duration_s, 1), check.check_id),
+        )
+
+
+def _cells(reading: Reading) -> Row:
+    if reading.per_minute is None:
+        return None, reading.state.label, None
+    return round(reading.per_minute, 1), reading.state.label, round(reading.confidence, 2)
 
 
 def _origin(casualty: CasualtyRecord) -> str:

@@ -40,26 +40,26 @@ class Database:
                 connection.execute("PRAGMA key = '{}'".format(self._key.replace("'", "''")))  # takes no parameter
             if not shared:
                 connection.execute("PRAGMA locking_mode = EXCLUSIVE")
-            self.has_schema(connection)
+            self.version(connection)
         except BaseException:
             connection.close()
             raise
         return connection
 
-    def has_schema(self, connection: sqlite3.Connection) -> bool:
-        """False of an empty file. Refuses any that this release did not, or could not, write."""
+    def version(self, connection: sqlite3.Connection) -> int:
+        """0 of an empty file. Refuses any that this release did not, or could not, write."""
         application_id, version, tables = connection.execute(
             "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
         ).fetchone()
         if not (application_id or version or tables):
-            return False
+            return 0
         if application_id != APPLICATION_ID:
             raise JournalError(f"journal {self.path}: it is another program's database")
         if version > VERSION:
             raise JournalError(
                 f"journal {self.path}: it is of version {version} and this release reads up to {VERSION}; upgrade"
             )
-        return True
+        return int(version)
 
     @property
     def disk_error(self) -> type[Exception]:

@@ -8,8 +8,10 @@ from pathlib import Path
 from vitals_ros.journal import schema
 from vitals_ros.journal.database import Database, JournalError
 from vitals_ros.journal.records import ActionRecord, AlertRecord, CasualtyRecord, IncidentRecord, ReadingRecord
+from vitals_ros.triage.check import FiledCheck
 from vitals_ros.triage.report import Origin
 from vitals_ros.triage.store import NOBODY
+from vitals_ros.triage.tags import tag_key
 
 
 def read_incident(path: Path | str, key: str | None = None) -> IncidentRecord:
@@ -20,7 +22,7 @@ def read_incident(path: Path | str, key: str | None = None) -> IncidentRecord:
             raise JournalError(f"journal {path}: there is no such file")
         with closing(_connect(database)) as connection:
             connection.execute("BEGIN")
-            return _read(connection) if database.has_schema(connection) else IncidentRecord()
+            return _read(connection, version) if (version := database.version(connection)) else IncidentRecord()
 
 
 def _connect(database: Database) -> sqlite3.Connection:
@@ -33,7 +35,7 @@ def _connect(database: Database) -> sqlite3.Connection:
         return database.connect("immutable=1")
 
 
-def _read(connection: sqlite3.Connection) -> IncidentRecord:
+def _read(connection: sqlite3.Connection, version: int) -> IncidentRecord:
     rows = connection.execute("SELECT json FROM casualties WHERE status != 'dropped' ORDER BY casualty_id")
     cases = [schema.CASE.validate_json(text) for (text,) in rows]
     listed = {case.casualty_id for case in cases}
@@ -52,6 +54,12 @@ def _read(connection: sqlite3.Connection) -> IncidentRecord:
     actions: defaultdict[int, list[ActionRecord]] = defaultdict(list)
     for casualty_id, time_s, text in connection.execute("SELECT * FROM actions ORDER BY rowid"):
         actions[casualty_id].append(ActionRecord(time_s, schema.ACTION.validate_json(text)))
+    texts = connection.execute("SELECT json FROM checks").fetchall() if version >= schema.CHECKS_SINCE else []
+    checks = sorted((schema.CHECK.validate_json(text) for (text,) in texts), key=lambda filed: filed.time_s)
+    tagged: defaultdict[str, list[FiledCheck]] = defaultdict(list)
+    for filed in checks:
+        if filed.check.tag:
+            tagged[tag_key(filed.check.tag)].append(filed)
 
     casualties = tuple(
         CasualtyRecord(
@@ -63,7 +71,9 @@ def _read(connection: sqlite3.Connection) -> IncidentRecord:
             readings=tuple(readings[case.casualty_id]),
             alerts=tuple(alerts[case.casualty_id]),
             actions=tuple(actions[case.casualty_id]),
+            checks=tuple(tagged[tag_key(case.chart.label)]),
         )
         for case in cases
     )
-    return IncidentRecord(casualties, tuple(sorted(readings[NOBODY], key=lambda reading: reading.time_s)))
+    unassigned = sorted(readings[NOBODY], key=lambda reading: reading.time_s)
+    return IncidentRecord(casualties, tuple(unassigned), tuple(checks))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from vitals_ros.triage.action import Action
 from vitals_ros.triage.casualty import Alert, Category, Note
+from vitals_ros.triage.check import FiledCheck
 from vitals_ros.triage.report import Origin, Place
 from vitals_ros.vitals.reading import Reading
 
@@ -47,9 +48,11 @@ class CasualtyRecord:
     readings: tuple[ReadingRecord, ...] = ()
     alerts: tuple[AlertRecord, ...] = ()
     actions: tuple[ActionRecord, ...] = ()
+    checks: tuple[FiledCheck, ...] = ()  # those whose tag is their label
 
 
 @dataclass(frozen=True)
 class IncidentRecord:
     casualties: tuple[CasualtyRecord, ...] = ()  # by id, the discharged too
     unassigned: tuple[ReadingRecord, ...] = ()  # of an empty scene, a passer-by, or nobody that can be told
+    checks: tuple[FiledCheck, ...] = ()  # every spot check, the oldest first

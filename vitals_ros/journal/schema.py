@@ -6,14 +6,14 @@ from pydantic import TypeAdapter
 
 from vitals_ros.triage.action import Action
 from vitals_ros.triage.casualty import Alert, Trigger
+from vitals_ros.triage.check import FiledCheck
 from vitals_ros.triage.report import Origin
 from vitals_ros.triage.store import Entry, Point, SavedCase, SavedPod
 from vitals_ros.vitals.reading import Reading, Source, State
 
-VERSION = 1
+VERSION = 2
 APPLICATION_ID = int.from_bytes(b"VROS", "big")
-SCHEMA = f"""
-BEGIN;
+_FIRST = f"""
 CREATE TABLE readings (
     casualty_id INTEGER NOT NULL, pod_id TEXT NOT NULL, run_id INTEGER NOT NULL, sequence INTEGER,
     origin INTEGER NOT NULL, time_s REAL NOT NULL,
@@ -34,14 +34,21 @@ CREATE TABLE alerts (
 );
 CREATE TABLE actions (casualty_id INTEGER NOT NULL, time_s REAL NOT NULL, json TEXT NOT NULL);
 PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {VERSION};
-COMMIT;
 """
+# What takes a file from each version to the next. A new one starts at 0.
+_STEPS = (_FIRST, "CREATE TABLE checks (check_id TEXT PRIMARY KEY, json TEXT NOT NULL);")
+CHECKS_SINCE = 2
 POINT_COLUMNS = "time_s, rr_state, rr, rr_confidence, rr_sources, hr_state, hr, hr_confidence, hr_sources"
 ALERT_COLUMNS = "alert_id, casualty_id, pod_id, cause, reason, raised_s, origin"
 
 CASE, POD, ACTION = TypeAdapter(SavedCase), TypeAdapter(SavedPod), TypeAdapter(Action)
+CHECK = TypeAdapter(FiledCheck)
 Row = tuple[Any, ...]
+
+
+def upgrade(version: int) -> str:
+    """One transaction, so that a file is never between two versions."""
+    return f"BEGIN; {''.join(_STEPS[version:])} PRAGMA user_version = {VERSION}; COMMIT;"
 
 
 def signed(run_id: int) -> int:

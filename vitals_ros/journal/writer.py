@@ -26,7 +26,8 @@ class Journal:
         self._database = Database(self.path, key)
         self._connection: sqlite3.Connection | None = None
         self._claim: int | None = None
-        self._has_schema = self._writable = self._closed = False
+        self._version = 0
+        self._writable = self._closed = False
         self._shared = True
         try:
             with self._database.worded():
@@ -53,6 +54,7 @@ class Journal:
         last_reading = "SELECT max(time_s) FROM readings WHERE readings.casualty_id = casualties.casualty_id"
         cases = self._rows(f"SELECT json, ({last_reading}) FROM casualties WHERE status = 'open' ORDER BY casualty_id")
         alerts = self._rows(f"SELECT {schema.ALERT_COLUMNS} FROM alerts WHERE waiting ORDER BY alert_id")
+        checks = self._rows("SELECT json FROM checks") if self._version >= schema.CHECKS_SINCE else []
         with self._database.worded():
             return Saved(
                 cases=[(schema.CASE.validate_json(text), last_s) for text, last_s in cases],
@@ -60,6 +62,7 @@ class Journal:
                 alerts=[schema.alert_of(row) for row in alerts],
                 last_casualty_id=self._number("SELECT max(casualty_id) FROM casualties"),
                 last_alert_id=self._number("SELECT max(alert_id) FROM alerts"),
+                checks=[schema.CHECK.validate_json(text) for (text,) in checks],
             )
 
     def write(self, changes: Changes) -> None:
@@ -102,7 +105,7 @@ class Journal:
             self._connection, self._shared = self._database.connect("mode=rw"), True
         except self._database.disk_error:  # with no room for the index that readers share, do without readers
             self._connection, self._shared = self._database.connect("mode=rw", shared=False), False
-        self._has_schema = self._database.has_schema(self._connection)
+        self._version = self._database.version(self._connection)
         with suppress(self._database.disk_error):  # the first write will meet it again, and report it
             self._prepared()
         return self._connection
@@ -116,13 +119,13 @@ class Journal:
             connection.execute("PRAGMA journal_mode = WAL")
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute(f"PRAGMA journal_size_limit = {2**24}")
-            if not self._has_schema:
-                connection.executescript(schema.SCHEMA)
-            self._has_schema = self._writable = True
+            if self._version < schema.VERSION:
+                connection.executescript(schema.upgrade(self._version))
+            self._version, self._writable = schema.VERSION, True
         return connection
 
     def _rows(self, query: str, *values: object) -> list[schema.Row]:
-        if not (self._connection and self._has_schema):
+        if not (self._connection and self._version):
             return []
         with self._database.worded():
             return self._connection.execute(query, values).fetchall()
@@ -188,6 +191,9 @@ def _write_state(connection: sqlite3.Connection, changes: Changes) -> None:
     for time_s, action in changes.actions:
         text = schema.ACTION.dump_json(action, warnings=False).decode()
         connection.execute("INSERT INTO actions VALUES (?, ?, ?)", (action.casualty_id, time_s, text))
+    for check_id, filed in changes.checks.items():
+        text = schema.CHECK.dump_json(filed, warnings=False).decode()
+        connection.execute("INSERT OR REPLACE INTO checks VALUES (?, ?)", (check_id, text))
     for gone, kept in changes.merges:
         for table in ("readings", "alerts", "actions"):
             connection.execute(f"UPDATE {table} SET casualty_id = ? WHERE casualty_id = ?", (kept, gone))

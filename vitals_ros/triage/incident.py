@@ -10,6 +10,7 @@ from vitals_ros.triage.action import Action, ActionError, NotStoredError
 from vitals_ros.triage.backfill import owner_of
 from vitals_ros.triage.cases import Cases
 from vitals_ros.triage.casualty import Alert, Snapshot
+from vitals_ros.triage.check_file import CheckFile
 from vitals_ros.triage.extras import MuscleReport, ThermalReport
 from vitals_ros.triage.ledger import Ledger
 from vitals_ros.triage.medic import carry_out
@@ -51,6 +52,9 @@ class Incident:
         self._roster = Roster(rules, self._cases, self._ledger)
         self._roster.restore(saved, clock())
         self._warnings: dict[str, tuple[float, str]] = {}  # the latest of each kind, and when
+        self.checks = CheckFile(
+            rules, saved.checks, self._ledger, self._lock, lambda: self._store_now(clock()), wall_clock
+        )
 
     def report(self, report: Report) -> None:
         """Takes a reading, fresh or old. Raises ValueError if it is malformed, or there is no room for its pod."""

@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 from vitals_ros.triage.action import Action
 from vitals_ros.triage.casualty import Alert, Category, Note, Trigger
+from vitals_ros.triage.check import FiledCheck
 from vitals_ros.triage.report import Origin, Place
 from vitals_ros.triage.trend import Drift
 from vitals_ros.vitals.reading import Reading
@@ -98,6 +99,7 @@ class Saved:
     alerts: list[Alert] = field(default_factory=list)  # unacknowledged
     last_casualty_id: int = 0
     last_alert_id: int = 0
+    checks: list[FiledCheck] = field(default_factory=list)
 
 
 @dataclass
@@ -112,6 +114,7 @@ class Changes:
     acknowledged_s: dict[int, float | None] = field(default_factory=dict)  # by alert id; None if another stands for it
     actions: list[tuple[float, Action]] = field(default_factory=list)
     merges: list[tuple[int, int]] = field(default_factory=list)  # all that the first id has goes to the second
+    checks: dict[str, FiledCheck] = field(default_factory=dict)  # by id
 
 
 class Store(Protocol):
