@@ -122,7 +122,9 @@
 /**/spot_check:
   ros__parameters:
     # Whether the pod offers the `measure` action.
-    enabled: false  # true or false
+    enabled: true  # true or false
+    # When a check gives up, unless its goal says otherwise.
+    timeout_s: 60.0  # a number from 1 to 600
 
 /**/battery:
   ros__parameters:

@@ -9,9 +9,11 @@ import pytest
 
 from vitals_ros.triage.action import Action, ActionKind
 from vitals_ros.triage.casualty import Category
+from vitals_ros.triage.check import Check
 from vitals_ros.triage.extras import Fever, MuscleReport, Temperature, ThermalReport
 from vitals_ros.triage.report import Origin, Place
-from vitals_ros.vitals.reading import State
+from vitals_ros.vitals.guidance import Outcome
+from vitals_ros.vitals.reading import Reading, State
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -239,3 +241,23 @@ def test_temperature_airway_and_movement_are_in_plain_words(site, serve, visit):
     for words in ("Face 38.1 ±0.3 °C, +0.6 an hour, FEVER", "Last moved 12 s ago", "shivering, 8 Hz"):
         expect(hot).to_contain_text(words)
     assert fits(page)
+
+
+def test_an_urgent_spot_check_rings_in_every_view_until_it_is_acknowledged(site, serve, visit):
+    site.run(6, {"calm": (14, 71)})
+    usual = {"pod_id": "calm", "outcome": Outcome.MEASURED, "origin": Origin.SIMULATED}
+    for number, (tag, rr) in enumerate([("other", 12), (MARKUP.upper(), 15), (MARKUP, 38)]):
+        check = Check(check_id=f"{number:032}", tag=tag, respiration=Reading(State.OK, rr), **usual)
+        site.incident.checks.file(check, 600 - 200 * number)
+    page = visit(serve(), PHONE)
+    expect(page.locator("#top-check")).to_contain_text(f"IMMEDIATE {MARKUP}breathing is over 30")
+    page.click("nav a[href='#check']")
+    hear(page, 1319)
+    page.keyboard.type(f"{MARKUP}\n")  # as a hand scanner does, with the focus elsewhere
+    expect(page.locator("#message")).to_contain_text("cannot be called from here")
+    expect(page.locator("#check-rows .rate:first-child b")).to_have_text(["38", "15"])
+    expect(page.locator("#check-rows .loud")).to_have_text(["SIMULATED"] * 2)
+    assert fits(page)
+    page.click("#top-check button")
+    expect(page.locator("#top-check")).to_be_empty()
+    assert not site.incident.checks.waiting()

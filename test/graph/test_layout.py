@@ -7,13 +7,15 @@ from vitals_ros.graph.config import load_config
 from vitals_ros.graph.coordinator_settings import CoordinatorSettings
 from vitals_ros.graph.declaration import SetupError
 
+ALWAYS = ["vitals_estimator", "spot_check"]
+
 
 def test_a_pod_is_the_same_nodes_composed_or_apart():
     config = {sensor: {"start_time_s": 5.0} for sensor in layout.SENSORS}
     (composed,) = layout.pod("pod_7", config)
     apart = layout.pod("pod_7", config, separate=True)
     assert [process.name for process in apart] == [
-        f"pod_7.{node}" for node in [*layout.SENSORS, "roi_extractor", "vitals_estimator"]
+        f"pod_7.{node}" for node in ["tof_camera", "radar", "roi_extractor", *ALWAYS]
     ]
     assert [process.nodes for process in apart] == [{node: values} for node, values in composed.nodes.items()]
 
@@ -27,8 +29,8 @@ def test_options_override_the_config_and_both_sensors_share_a_start():
 
 
 def test_a_missing_sensor_leaves_its_nodes_out():
-    assert list(layout.pod("p", {}, camera="none")[0].nodes) == ["radar", "vitals_estimator"]
-    assert list(layout.pod("p", {}, radar="none")[0].nodes) == ["tof_camera", "roi_extractor", "vitals_estimator"]
+    assert list(layout.pod("p", {}, camera="none")[0].nodes) == ["radar", *ALWAYS]
+    assert list(layout.pod("p", {}, radar="none")[0].nodes) == ["tof_camera", "roi_extractor", *ALWAYS]
     with pytest.raises(SetupError, match="needs a camera or a radar"):
         layout.pod("p", {}, camera="none", radar="none")
 
@@ -92,7 +94,7 @@ def test_the_battery_runs_only_when_it_has_a_source():
 
 
 def test_an_external_radar_is_watched_and_has_no_simulated_camera():
-    assert list(layout.pod("p", {}, radar="external")[0].nodes) == ["radar", "vitals_estimator"]
+    assert list(layout.pod("p", {}, radar="external")[0].nodes) == ["radar", *ALWAYS]
 
 
 def test_a_replay_stands_alone_and_ends():

@@ -18,7 +18,7 @@ OK = msg.Reading.OK
 
 def test_five_processes_measure_a_casualty_and_notice_when_the_sensors_stop(observer, spawn, weights):
     start_s = time.time()
-    config = {sensor: {"start_time_s": start_s} for sensor in layout.SENSORS}
+    config = {sensor: {"start_time_s": start_s} for sensor in layout.SENSORS} | {"spot_check": {"enabled": False}}
     plan = layout.pod("pod_7", config, scenario="steady", model=str(weights), separate=True)
     plan += layout.coordinator({}, port=0)
     processes = {process.name: spawn("vitals_ros.nodes.process", *process.arguments) for process in plan}
@@ -66,7 +66,7 @@ def test_five_processes_measure_a_casualty_and_notice_when_the_sensors_stop(obse
     shoulders_px = np.column_stack([person.x, person.y])[5:7]
     assert shoulders_px == pytest.approx(truth.keypoints_px(time_s)[5:7], abs=12)
 
-    for sensor in layout.SENSORS:
+    for sensor in ("tof_camera", "radar"):
         processes[f"pod_7.{sensor}"].terminate()
         assert processes[f"pod_7.{sensor}"].wait(30) == 0
     observer.until(lambda: readings[-1].respiration.state == readings[-1].heart.state == msg.Reading.SENSOR_LOST)

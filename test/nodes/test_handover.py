@@ -99,7 +99,7 @@ def test_a_sample_that_is_handed_over_is_the_one_that_dds_would_bring():
 
 
 def test_a_pod_imports_nothing_that_only_others_need():
-    modules = ", ".join(f"vitals_ros.nodes.{name}" for name in ("process", "battery", *POD))
+    modules = ", ".join(f"vitals_ros.nodes.{name}" for name in ("process", "battery", "spot_check", *POD))
     code = f"import sys, {modules}; print(*sys.modules)"
     imported = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "vitals_ros.vision.extractor" in imported

@@ -11,6 +11,8 @@ from aiohttp import web
 from pydantic_core import to_json
 
 from vitals_ros.board.bodies import MAX_BODY_BYTES, ActionBody, read_body
+from vitals_ros.board.check_documents import filed_document
+from vitals_ros.board.checks import CheckApi, Checker
 from vitals_ros.board.documents import board_document, history_document, waveform_document
 from vitals_ros.board.gate import LoginGate, OpenGate
 from vitals_ros.board.guard import Refusal, add_headers, guard
@@ -25,12 +27,12 @@ MAX_WAVEFORMS = 50
 MAX_SPAN_S = 86400
 
 
-def create_app(incident: Incident, settings: BoardSettings) -> web.Application:
+def create_app(incident: Incident, settings: BoardSettings, checker: Checker | None = None) -> web.Application:
     """Raises SetupError if the settings demand a login and there is no password."""
     gate = LoginGate(settings) if settings.demands_login else OpenGate()
     app = web.Application(middlewares=[guard(settings)], client_max_size=MAX_BODY_BYTES)
     app.on_response_prepare.append(add_headers)
-    app.add_routes([*_Api(incident, gate).routes(), *gate.routes()])
+    app.add_routes([*_Api(incident, gate).routes(), *CheckApi(incident, gate, checker).routes(), *gate.routes()])
     app.add_routes(_file_route(path) for path in STATIC.iterdir() if path.suffix in CONTENT_TYPES)
     return app
 
@@ -61,7 +63,8 @@ class _Api:
     async def _casualties(self, request: web.Request) -> web.Response:
         headers = {"Board-Access": self._gate.admit(request)}
         if (now_s := time.monotonic()) - self._board_s > SHARED_FOR_S:
-            self._board = to_json(board_document(self._incident.snapshot(), time.time()))
+            urgent = {"urgent_checks": [filed_document(each) for each in self._incident.checks.waiting()]}
+            self._board = to_json(board_document(self._incident.snapshot(), time.time()) | urgent)
             self._zipped_board = gzip.compress(self._board, compresslevel=1)
             self._board_s = now_s
         zipped = "gzip" in request.headers.get("Accept-Encoding", "")

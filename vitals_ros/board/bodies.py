@@ -49,7 +49,7 @@ async def read_body(request: web.Request, kind: type[Body]) -> Body:
     try:
         return kind.model_validate_json(await request.read())
     except web.HTTPRequestEntityTooLarge:
-        raise Refusal(413, f"the body is over {MAX_BODY_BYTES} bytes") from None
+        raise Refusal(413, f"the body is over {request.client_max_size} bytes") from None
     except ValidationError as error:
         first = error.errors()[0]
         raise Refusal(400, f"{'.'.join(map(str, first['loc'])) or 'the body'}: {first['msg']}") from None

@@ -65,8 +65,8 @@ def _casualty(casualty: Casualty) -> Document:
         "priority": casualty.priority.name.lower(),
         "trigger": casualty.trigger.name.lower(),
         "reason": casualty.reason,
-        "respiration": _reading(casualty.respiration),
-        "heart": _reading(casualty.heart),
+        "respiration": reading_document(casualty.respiration),
+        "heart": reading_document(casualty.heart),
         "age_s": casualty.age_s,
         "stale": casualty.stale,
         "child": casualty.child,
@@ -81,7 +81,7 @@ def _casualty(casualty: Casualty) -> Document:
     }
 
 
-def _reading(reading: Reading) -> Document:
+def reading_document(reading: Reading) -> Document:
     return {"state": reading.state.label, "per_minute": reading.per_minute, "confidence": round(reading.confidence, 2)}
 
 

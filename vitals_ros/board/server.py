@@ -11,6 +11,7 @@ from pathlib import Path
 from aiohttp import web
 
 from vitals_ros.board.app import create_app
+from vitals_ros.board.checks import Checker
 from vitals_ros.graph.board_settings import BoardSettings
 from vitals_ros.graph.declaration import SetupError
 from vitals_ros.triage.incident import Incident
@@ -19,10 +20,10 @@ from vitals_ros.triage.incident import Incident
 class BoardServer:
     """Construction and `start` raise SetupError, with the cause, when the board cannot be served as set up."""
 
-    def __init__(self, incident: Incident, settings: BoardSettings) -> None:
+    def __init__(self, incident: Incident, settings: BoardSettings, checker: Checker | None = None) -> None:
         self._settings = settings
         self._port = settings.port
-        self._app = create_app(incident, settings)
+        self._app = create_app(incident, settings, checker)
         self._tls = _tls_context(settings) if settings.certificate_file else None
         self._thread: threading.Thread | None = None
 

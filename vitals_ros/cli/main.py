@@ -11,6 +11,7 @@ COMMANDS = {
     "demo": "run a simulated incident on the ROS graph, on this machine alone",
     "pod": "measure the people in front of this pod, and publish their vital signs",
     "coordinator": "gather every pod's vital signs into a ranked board",
+    "measure": "have a pod check the person it points at once, and file the result under their tag",
     "password": "set the password that the web board demands beyond this machine",
     "export": "hand an incident over as CSV, casualty cards, FHIR, CoT or DTC reports; needs no ROS",
     "analyze": "get vital signs from recordings; needs no ROS",

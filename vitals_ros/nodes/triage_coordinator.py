@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -19,6 +20,7 @@ from vitals_ros.graph.state import journal_key, journal_path
 from vitals_ros.journal import Journal
 from vitals_ros.nodes import extras
 from vitals_ros.nodes.base import ERROR, OK, WARN, BaseNode, Health, message_type, publish_if_wanted
+from vitals_ros.nodes.check_desk import CheckDesk
 from vitals_ros.nodes.convert.board import MAP_FRAME, BoardMessages, alert_message, transform_message
 from vitals_ros.nodes.convert.markers import markers_message
 from vitals_ros.nodes.convert.requests import action_of, deployed_place
@@ -40,7 +42,8 @@ class TriageCoordinatorNode(BaseNode):
         settings = self.declare(CoordinatorSettings)
         with ExitStack() as opened:
             self._incident = _open_incident(settings, opened)
-            self.web_board = BoardServer(self._incident, settings.part(BoardSettings))
+            self._desk = CheckDesk(self, self._incident.checks)
+            self.web_board = BoardServer(self._incident, settings.part(BoardSettings), self._desk)
             self.web_board.start()
             opened.callback(self.web_board.stop)
             self._opened = opened.pop_all()
@@ -90,11 +93,13 @@ class TriageCoordinatorNode(BaseNode):
 
     def _publish(self) -> None:
         self._downlink.take_in()
+        self._desk.advance()
         now_s, readings = time.monotonic(), self._downlink.readings.total
         if now_s < self._board_due_s and readings == self._readings_shown:
             return
         self._board_due_s, self._readings_shown = now_s + HEARTBEAT_S, readings
-        self._snapshot = self._incident.snapshot()
+        snapshot = self._incident.snapshot()
+        self._snapshot = replace(snapshot, warnings=(*self._incident.checks.warnings(), *snapshot.warnings))
         header = Header(stamp=self.get_clock().now().to_msg(), frame_id=MAP_FRAME)
         for alert in self._incident.take_alerts():
             self._alerts.publish(alert_message(alert))

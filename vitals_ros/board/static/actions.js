@@ -9,9 +9,9 @@ const NOT_STORED = 507;
 export const say = (failure) => showText(byId("message"), failure);
 
 /** Resolves to whether the command post carried it out. */
-export async function act(action) {
+export async function act(action, path = "actions") {
   try {
-    await post("actions", action);
+    await post(path, action);
     say("");
     return true;
   } catch (error) {

@@ -3,6 +3,8 @@
 import { showAlerts } from "./alerts.js";
 import { get, repeat } from "./api.js";
 import { fetchWaves, showList } from "./casualties.js";
+import { prepare, showCheck } from "./check.js";
+import { showUrgentChecks } from "./check_cards.js";
 import { fetchHistory, showDetail } from "./detail.js";
 import { byId, setAttributes, setText, showText } from "./dom.js";
 import { showLogin } from "./login.js";
@@ -14,7 +16,7 @@ import { duration, ORIGINS } from "./words.js";
 const VERSION = 1;
 const POLL_PAUSE_MS = 500;
 const LOST_AFTER_MS = 3000;
-const NO_BOARD = { casualties: [], alerts: [], pods: [], warnings: [] };
+const NO_BOARD = { casualties: [], alerts: [], urgent_checks: [], pods: [], warnings: [] };
 let board = NO_BOARD;
 let access = "open";
 let asked = null; // when the board was asked for, which a slow answer cannot flatter
@@ -25,6 +27,7 @@ let drawnMs = 0;
 const now = () => [performance.now(), Date.now()];
 const silenceMs = () => (asked ? Math.max(...now().map((timeMs, clock) => timeMs - asked[clock])) : Infinity);
 const isLive = () => access !== "signed_out" && silenceMs() < LOST_AFTER_MS;
+const alarmCount = () => board.alerts.length + board.urgent_checks.length;
 
 async function poll() {
   const asking = now();
@@ -54,7 +57,7 @@ function drawViews() {
   const live = isLive();
   const place = location.hash.slice(1);
   const selectedId = /^[0-9]+$/.test(place) ? Number(place) : null;
-  const tab = selectedId ? "detail" : ["alerts", "map", "pods"].includes(place) ? place : "list";
+  const tab = selectedId ? "detail" : ["alerts", "check", "map", "pods"].includes(place) ? place : "list";
   view = {
     board, live, selectedId,
     mayAct: live && access !== "locked",
@@ -71,26 +74,29 @@ function drawViews() {
   showDetail(view);
   showList(view);
   showPods(view);
+  showCheck(view);
+  showUrgentChecks(byId("urgent-checks"), tab === "alerts" ? board.urgent_checks : [], view, prepare);
   showAlerts(byId("alert-rows"), tab === "alerts" ? board.alerts : [], view);
-  setText(byId("alerts-note"), live && !board.alerts.length ? "No alert is waiting to be acknowledged." : "");
+  setText(byId("alerts-note"), live && !alarmCount() ? "No alert is waiting to be acknowledged." : "");
 }
 
 function showHeader({ live }) {
-  const { casualties, alerts, pods, warnings } = board;
+  const { casualties, alerts, pods, warnings, urgent_checks: urgent } = board;
   const count = (priority) => casualties.filter((casualty) => casualty.priority === priority).length;
   const totals = `${count("immediate")} immediate · ${count("check_now")} check now · ${casualties.length}\u00a0in\u00a0all`;
   const troubled = pods.filter(inTrouble).length;
   const [headline, advice] = lossWords();
-  document.title = `${live ? (alerts.length ? `(${alerts.length}) ALERT · ` : "") : `${headline} · `}Triage board`;
+  document.title = `${live ? (alarmCount() ? `(${alarmCount()}) ALERT · ` : "") : `${headline} · `}Triage board`;
   byId("lost").hidden = live;
   setText(byId("lost").firstElementChild, headline);
   setText(byId("lost").lastElementChild, live ? "" : advice);
   setText(byId("totals"), live ? totals : "No current data");
   showText(byId("origin"), originWords(casualties));
   showText(byId("warnings"), warnings.map((warning) => `Warning: ${warning}`).join("\n"));
-  setText(byId("alerts-tab"), alerts.length ? `Alerts (${alerts.length})` : "Alerts");
+  setText(byId("alerts-tab"), alarmCount() ? `Alerts (${alarmCount()})` : "Alerts");
   setText(byId("pods-tab"), live && troubled ? `Pods (${troubled} !)` : "Pods");
   showAlerts(byId("top-alert"), alerts.slice(0, 1), view, alerts.length > 1 ? `${alerts.length - 1}\u00a0more` : "");
+  showUrgentChecks(byId("top-check"), urgent.slice(0, 1), view, prepare, urgent.length > 1 ? `${urgent.length - 1}\u00a0more` : "");
 }
 
 function lossWords() {
@@ -108,7 +114,7 @@ function originWords(casualties) {
 
 function watch() {
   const live = isLive();
-  ring(live ? board.alerts.length && "alert" : asked && "lost");
+  ring(live ? alarmCount() && "alert" : asked && "lost");
   if (live !== view.live || performance.now() - drawnMs > 1000) draw();
 }
 
