@@ -13,7 +13,7 @@ from vitals_ros.graph import topics
 from vitals_ros.nodes.base import BaseNode, message_type, qos
 from vitals_ros.nodes.convert.checks import feedback_message
 from vitals_ros.nodes.convert.common import header_message
-from vitals_ros.nodes.convert.images import _pixels
+from vitals_ros.nodes.convert.images import pixels_of
 from vitals_ros.nodes.convert.traces import profile_of, regions_of
 from vitals_ros.triage.check import Check
 from vitals_ros.triage.tags import scanned_tag
@@ -68,7 +68,7 @@ class CheckRun:
 
         if self._image and (self._scanned_s is None or time.monotonic() - self._scanned_s > SCAN_PAUSE_S):
             image, self._image = self._image, None
-            codes = read_codes(_pixels(image, "intensity", ("mono16", "16UC1", "mono8", "8UC1")))
+            codes = read_codes(pixels_of(image, "intensity", ("mono16", "16UC1", "mono8", "8UC1")))
             self._scanned_s = time.monotonic()
             if len(codes) == 1:
                 self._check = replace(self._check, tag=scanned_tag(codes))
