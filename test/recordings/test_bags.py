@@ -205,7 +205,7 @@ def test_no_claim_of_size_is_believed(tmp_path, monkeypatch):
     writer.write("/radar", 0, bytes(2**22))
     writer.close()
     with pytest.raises(RecordingError, match="unpacks to over"):
-        open_bag(tmp_path / "b")
+        list(open_bag(tmp_path / "b").blocks())
 
 
 def test_memory_does_not_grow_with_length(tmp_path):

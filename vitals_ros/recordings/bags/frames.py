@@ -43,9 +43,13 @@ class FrameAssembler:
         return self._pair()
 
     def add_intensity(self, image: Any, stamp_s: float) -> CameraFrame | None:
-        brightness = np.nan_to_num(_pixels(image, "infrared", _INTENSITY).astype(np.float32))
-        brightness *= EIGHT_BIT_GAIN if _INTENSITY[image.encoding] == "u1" else 1
-        self._intensities.append((stamp_s, brightness.clip(0, 2**16 - 1).astype(np.uint16)))
+        pixels = _pixels(image, "infrared", _INTENSITY)
+        brightness = (np.nan_to_num(pixels).clip(0, 2**16 - 1) if pixels.dtype.kind == "f" else pixels).astype(
+            np.uint16
+        )
+        if pixels.itemsize == 1:
+            brightness *= EIGHT_BIT_GAIN
+        self._intensities.append((stamp_s, brightness))
         return self._pair()
 
     def _pair(self) -> CameraFrame | None:

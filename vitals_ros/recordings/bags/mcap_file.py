@@ -1,4 +1,4 @@
-"""Reads an MCAP file from its start, so that it needs no index and no end.
+"""Reads an MCAP file from its start, so that it needs no index and no end. A summary only speeds up opening it.
 
 The `mcap` package parses the records. Their framing is done here, as it believes any length that a file claims.
 """
@@ -8,13 +8,14 @@ import struct
 import zlib
 from collections import Counter
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 from mcap.data_stream import ReadDataStream
 from mcap.exceptions import McapError
 from mcap.opcode import Opcode
-from mcap.records import Channel, Chunk, Metadata, Schema
+from mcap.records import Channel, Chunk, Metadata, Schema, Statistics
 
 from vitals_ros.recordings.bags.storage import CUT, MAX_RECORD_BYTES, MCAP_MAGIC, METADATA_NAME, unpacked
 from vitals_ros.recordings.recording import RecordingError
@@ -26,6 +27,8 @@ _PARSED: dict[int, Any] = {Opcode.SCHEMA: Schema, Opcode.CHANNEL: Channel, Opcod
 _WANTED = {*_PARSED, Opcode.CHUNK, Opcode.MESSAGE}
 _MALFORMED = (McapError, ValueError, OverflowError, struct.error)
 _MAX_NAME_LENGTH = 1000
+_FOOTER = struct.Struct("<BQQQI8s")  # opcode, length, the summary's start, its offsets' start, its CRC, magic
+_AFTER_CRC = 12  # bytes at the end that the summary's CRC leaves out
 
 
 class McapFile:
@@ -36,7 +39,7 @@ class McapFile:
         self.fraction_read = 0.0
         self._schemas: dict[int, str] = {}
         self._channels: dict[int, tuple[str, str]] = {}  # topic and type
-        for channel, _ in self._messages(Counter()):
+        for channel in self._summarised_channels() or (channel for channel, _ in self._messages(Counter())):
             if channel in self._channels:
                 self.types.setdefault(*self._channels[channel])
         self.fraction_read = 0.0
@@ -47,6 +50,22 @@ class McapFile:
                 flaws[DAMAGED] += 1
             elif (topic := self._channels[channel][0]) in topics:
                 yield topic, record[_MESSAGE.size :]
+
+    def _summarised_channels(self) -> list[int]:
+        """Those with messages, if a sound summary tells of them all. It saves unpacking the whole file twice."""
+        counts: dict[int, int] = {}
+        with self.path.open("rb") as file, suppress(*_MALFORMED):
+            if not _has_sound_summary(file):
+                return []
+            size = file.seek(0, io.SEEK_END)
+            file.seek(len(MCAP_MAGIC))
+            for opcode, record in _framed(file, size, {*_PARSED, Opcode.STATISTICS}):
+                if opcode in _PARSED:
+                    self._note(_PARSED[opcode].read(ReadDataStream(io.BytesIO(record))))
+                elif opcode == Opcode.STATISTICS:
+                    counts = Statistics.read(ReadDataStream(io.BytesIO(record))).channel_message_counts
+        used = [channel for channel, count in counts.items() if count]
+        return used if all(self._channels.get(channel, ("", ""))[1] for channel in used) else []
 
     def _messages(self, flaws: Counter[str]) -> Iterator[tuple[int, bytes]]:
         for opcode, record in self._records(flaws):
@@ -85,13 +104,23 @@ class McapFile:
         flaws[CUT] += 1
 
 
-def _framed(stream: IO[bytes], size: int) -> Iterator[tuple[int, bytes]]:
+def _has_sound_summary(file: IO[bytes]) -> bool:
+    size = file.seek(0, io.SEEK_END)
+    file.seek(max(0, size - _FOOTER.size))
+    opcode, _, start, _, crc, magic = _FOOTER.unpack(file.read())
+    if (opcode, magic) != (Opcode.FOOTER, MCAP_MAGIC) or not max(0, size - MAX_RECORD_BYTES) < start < size:
+        return False
+    file.seek(start)
+    return bool(zlib.crc32(file.read()[:-_AFTER_CRC]) == crc)
+
+
+def _framed(stream: IO[bytes], size: int, wanted: Collection[int] = _WANTED) -> Iterator[tuple[int, bytes]]:
     """Ends at the first record that is not whole. A power loss may also leave zeros, which are no opcode."""
     while len(frame := stream.read(_FRAME.size)) == _FRAME.size:
         opcode, length = _FRAME.unpack(frame)
         if not opcode or length > size - stream.tell():
             return
-        if opcode not in _WANTED:
+        if opcode not in wanted:
             stream.seek(length, io.SEEK_CUR)
             yield opcode, b""
         elif length > MAX_RECORD_BYTES:
