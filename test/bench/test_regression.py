@@ -25,7 +25,7 @@ REAL = {
     "radar_hold": 1,
 }
 # Single cases that are short of their group's target: just under today's right % / wrong %.
-SHORT = {"blanket-05": (85, 2), "heart-06": (65, 9)}
+SHORT = {"blanket-05": (85, 2)}
 
 
 @cache

@@ -51,15 +51,14 @@ def fit_echo(echoes: np.ndarray) -> EchoFit:
     return EchoFit(components, centres, _power(points - centres))
 
 
-def echo_phase(echoes: np.ndarray, rate_hz: float, fit: EchoFit | None = None) -> Phase:
-    """A still chest draws no arc, so pass the fit from when it last moved."""
+def echo_phase(echoes: np.ndarray, rate_hz: float, fit: EchoFit | None = None, *, fine: bool = True) -> Phase:
+    """A still chest draws no arc, so pass the fit from when it last moved. Without `fine`, both phases are smooth."""
     components, centres, _ = fit or fit_echo(echoes)
     sharp = echoes @ components
     smooth = _smoothed(sharp)
-    fine_rad = turned_rad(sharp - centres, rate_hz)
-    return Phase(
-        fine_rad, fine_rad if smooth is sharp else turned_rad(smooth - centres, rate_hz), np.abs(smooth[:, -1])
-    )
+    smooth_rad = turned_rad(smooth - centres, rate_hz)
+    fine_rad = turned_rad(sharp - centres, rate_hz) if fine and smooth is not sharp else smooth_rad
+    return Phase(fine_rad, smooth_rad, np.abs(smooth[:, -1]))
 
 
 def _power(echoes: np.ndarray) -> float:

@@ -38,7 +38,7 @@ class FaceView:
     def read(self, now_s: float, breaths_per_minute: float | None = None) -> Reading:
         if (window := self.feed.window(now_s)) is None:
             return Reading(State.SENSOR_LOST)
-        if breaths_per_minute is None and window.duration_s > 1:
+        if breaths_per_minute is None and window.duration_s > 1 and self.heart.is_due(now_s):
             breaths_per_minute = _nodding(window.last(PulseTracker.WINDOW_S))
         return self.heart.update(now_s, window, breaths_per_minute, _pulse)
 

@@ -20,6 +20,7 @@ from vitals_ros.vitals.respiration import RespirationTracker
 
 _LIGHT_M_S = 299_792_458.0
 _CANDIDATES = 3
+_REFIT_S, _SETTLED_S = 4.0, 20.0  # once a window is this long, a few more seconds hardly move its fit
 _SWAY_SHOWS = 0.4  # correlation of the radar's waveform with the camera's shift; below it, subtracting only adds noise
 _HEART_ALONE = 0.95  # the confidence that a heartbeat needs while no breath has shown that anyone is there
 
@@ -60,6 +61,7 @@ class PhaseView:
         self._heart = HeartSource(Source.RADAR)
         self.waveform = np.empty(0)
         self._breathing_fit: EchoFit | None = None
+        self._fitted_s = -math.inf
         self._reading = Reading()
 
     def disturb(self, now_s: float) -> Vitals:
@@ -77,12 +79,16 @@ class PhaseView:
         if kept and self._reading.state is not State.OK and not kept.still_echoes(cells.last(5.0).values):
             self.respiration.forget()
         # Stillness means something only on the scale on which the breathing was seen.
-        fit = kept if kept and self._reading.state is not State.OK else fit_echo(cells.values)
-        phase = echo_phase(cells.values, cells.rate_hz, fit)
+        lull = kept and self._reading.state is not State.OK
+        if kept and (lull or (now_s - self._fitted_s < _REFIT_S and cells.duration_s > _SETTLED_S)):
+            fit = kept
+        else:
+            fit, self._fitted_s = fit_echo(cells.values), now_s
+        phase = echo_phase(cells.values, cells.rate_hz, fit, fine=self._heart.is_due(now_s))
         if chest and chest.values.shape[1] > 1 and np.ptp(phase.smooth_rad) > 2 * math.pi:
             whole_rad = chest_phase_rad(chest.values, chest.rate_hz)
             # Only the whole chest's phase keeps up with a sway, as it must for the camera's measure to cancel it.
-            phase = Phase(whole_rad, whole_rad if shift and fit is not kept else phase.smooth_rad, phase.magnitude)
+            phase = Phase(whole_rad, whole_rad if shift and not lull else phase.smooth_rad, phase.magnitude)
         vitals = self.read(now_s, cells.stamps_s, phase, scale, shift)
         self._reading = vitals.respiration
         self._breathing_fit = fit if self._reading.state is State.OK else kept
@@ -126,7 +132,8 @@ class RadarView(PhaseView):
             return _without_number(now_s, State.WARMING_UP)
         if (index := self._choose_bin(now_s, radar, window, prior)) is None:
             return _without_number(now_s, State.NO_SUBJECT)
-        self._range_m = float(radar.range_m[index])
+        if self._range_m != radar.range_m[index]:
+            self._range_m, self._fitted_s = float(radar.range_m[index]), -math.inf
         own = (abs(radar.range_m - radar.range_m[index]) <= REACH_M) & (prior > 0)  # never a neighbour's heart
         chest = Window(window.stamps_s, window.values[:, :, own].reshape(len(window.values), -1))
         vitals = self.read_echoes(now_s, _cells(window, index), radar.mm_per_rad, body_shift, chest)

@@ -72,7 +72,8 @@ def _rate(window: Window) -> float | State:
 
 def shapes_of(profiles: Iterable[RangeProfile]) -> Window:
     """Of a whole recording, as `EchoForest` would see them."""
-    shapes, seconds = Shapes(), []
+    shapes = Shapes()
+    seconds: list[Window] = []
     for profile in profiles:
         while len(seconds) + 1 < profile.stamp_s:
             seconds.append(shapes.take(len(seconds) + 1))
