@@ -19,7 +19,7 @@ from vitals_ros.vision.weights import find_weights
 from vitals_ros.vitals.muscle.reading import Muscle
 from vitals_ros.vitals.reading import State
 
-COUNTS = {"camera": 12, "radar": 21}
+COUNTS = {"camera": 6, "radar": 12}
 LATEST_S = 3.0  # after a contraction begins, or for a radar after it ends, by which it must be reported
 TREMOR_SETTLED_S = TREMOR_S[0] + 6
 

@@ -19,7 +19,7 @@ def draw_muscle(axes: Axes, beside: Axes, report: MuscleReport) -> None:
         axes.plot(*(np.insert(each, after_gaps, np.nan) for each in (times_s, shown_mm)), color=colour, linewidth=0.7)
     found_s = [second.stamp_s for second in history.seconds if second.contractions]
     axes.plot(found_s, [0.95] * len(found_s), "v", color="#333333", transform=axes.get_xaxis_transform())
-    axes.set_ylabel("muscle (mm; grey: unsure)\n(▼ contraction found)")
+    axes.set_ylabel("muscle (mm)\n(grey: unsure)\n(▼ contraction)")
     if fit := report.fit:
         right, levels = axes.twinx(), np.linspace(0, fit.emg.max(), 100)
         right.fill_between(fit.times_s, fit.emg, color=_EMG_COLOUR, alpha=0.25, lw=0)

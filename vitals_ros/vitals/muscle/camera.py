@@ -12,7 +12,7 @@ from vitals_ros.samples import CameraFrame
 from vitals_ros.vision.limb import ENDS, MUSCLE, ROOM, SIDEWAYS, TRUNK, LimbRegion
 from vitals_ros.vitals.feed import SILENT_S, Feed
 from vitals_ros.vitals.muscle.reading import Muscle
-from vitals_ros.vitals.muscle.tracker import LEAST_S, MOST_TRAVEL_MM, WINDOW_S, Movement, MuscleTracker
+from vitals_ros.vitals.muscle.tracker import BACKGROUND_S, LEAST_S, MOST_TRAVEL_MM, Movement, MuscleTracker
 from vitals_ros.vitals.muscle.tremor import find_tremor
 from vitals_ros.vitals.reading import State
 
@@ -94,7 +94,7 @@ class _Person:
         window = self._feed.window(now_s)
         if window is None or window.duration_s < LEAST_S:
             return Muscle(now_s, State.WARMING_UP, track_id)
-        window = window.last(WINDOW_S)
+        window = window.last(BACKGROUND_S)
         return self._tracker.update(now_s, _movement(window.stamps_s, window.values, self._region.end_on), track_id)
 
     def _agrees(self, region: LimbRegion) -> bool:

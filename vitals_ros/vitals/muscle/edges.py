@@ -14,7 +14,7 @@ SIGNIFICANT = 5.0  # standard deviations of the noise
 _CLEAR = 4.0
 _RISE = 2 * round(0.07 * RATE_HZ)  # samples at an edge that count for neither level
 _HOLD, _MOST_UNREST = round(0.45 * RATE_HZ), 0.25  # samples on each side, and their change as a share of the edge
-_SPANS_S = (0.2, 0.9)  # over which each level is averaged; a noisier signal needs longer
+_SPANS_S = (0.2, 0.75)  # over which each level is averaged; a noisier signal needs longer
 _WANTED_NOISE_MM = 0.045
 _MOST_PER_S = 0.7  # more edges than this are a rhythm, and stay in the noise
 
@@ -38,6 +38,11 @@ def find_edges(displacement_mm: np.ndarray) -> Edges:
         heights_mm[at] = float(contrast_mm[at])
         left_mm -= contrast_mm[at] * _rise(samples - at)
         free[max(at - _RISE - 3, 0) : at + _RISE + 4] = False
+    for _ in range(3):  # the two edges of a short contraction each lower the other
+        contrast_mm = _contrast(left_mm, span)
+        for at in heights_mm:
+            heights_mm[at] += 0.7 * contrast_mm[at]
+            left_mm -= 0.7 * contrast_mm[at] * _rise(samples - at)
     while True:  # an edge that does not stand clear was noise, and goes back into it
         left_noise_mm = quantile(np.abs(_contrast(left_mm, span)[reach:-reach]), 0.7) / 1.04
         noise_mm = max(left_noise_mm, white_mm * math.sqrt(2 / span))

@@ -11,12 +11,11 @@ from vitals_ros.radar.limb import Beams, centred, plain_echo, slow_steps
 from vitals_ros.samples import RangeProfile, Signal, Trace
 from vitals_ros.vitals.feed import Feed, Window
 from vitals_ros.vitals.muscle.reading import Muscle
-from vitals_ros.vitals.muscle.tracker import LEAST_S, WINDOW_S, Movement, MuscleTracker
+from vitals_ros.vitals.muscle.tracker import BACKGROUND_S, LEAST_S, WINDOW_S, Movement, MuscleTracker
 from vitals_ros.vitals.muscle.tremor import SUSTAINED_S, find_tremor
 from vitals_ros.vitals.reading import State
 
 WARM_UP_S = 14.0  # nearly the slowest breath, which must be seen before it can be told from a contraction
-_BACKGROUND_S = 40.0  # in which a chest shows most of what it can do
 _NEAR_BINS, _MOST_CHANNELS = 3, 8
 _OTHER_M, _BODY_M = 0.2, 1.0  # from the chosen range to another part of the body, and to its farthest
 _FASTEST_HZ = 250.0
@@ -37,7 +36,7 @@ class _Watcher:
         window = self._feed.window(now_s)
         if window is None or window.duration_s < LEAST_S:
             return [Muscle(now_s, State.WARMING_UP if window else State.SENSOR_LOST)]
-        window = window.last(_BACKGROUND_S)
+        window = window.last(BACKGROUND_S)
         if window.rate_hz > 1.5 * _FASTEST_HZ:
             values = decimate(window.stamps_s, window.values, _FASTEST_HZ)
             window = Window(window.stamps_s[-1] - np.arange(len(values))[::-1] / _FASTEST_HZ, values)

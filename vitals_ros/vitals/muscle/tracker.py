@@ -7,14 +7,16 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from vitals_ros.dsp.order import median
-from vitals_ros.dsp.series import decimate
+from vitals_ros.dsp.series import decimate, sample_rate_hz
 from vitals_ros.vitals.muscle.edges import find_edges
 from vitals_ros.vitals.muscle.reading import RATE_HZ, Muscle, Tremor
 from vitals_ros.vitals.reading import State
 
-WINDOW_S = 20.0
+WINDOW_S = 20.0  # in which edges and noise are measured
+BACKGROUND_S = 40.0  # in which a chest shows most of what it can do
 LEAST_S = 2.0  # for a displacement
-MOST_NOISE_MM = 0.125  # more could hide a contraction of 1 mm
+MOST_NOISE_MM = 0.13  # more could hide a contraction of 1 mm
+LEAST_RATE_HZ = 9.0  # a slower sensor shows neither a contraction's edge nor any tremor
 MOST_TRAVEL_MM = 12.0  # in two seconds; no muscle swells by more
 _SETTLING_S = 2.0  # after motion
 _LATEST_S = 3.0  # an older edge that shows only now is the noise's doing
@@ -27,7 +29,7 @@ _LAG = round(0.3 * RATE_HZ)
 
 @dataclass(frozen=True, eq=False)
 class Movement:
-    """Of the last seconds. Millimetres are toward the pod."""
+    """Of the last BACKGROUND_S or less. Millimetres are toward the pod."""
 
     stamps_s: np.ndarray
     own_mm: np.ndarray
@@ -52,9 +54,8 @@ class MuscleTracker:
         tremor = movement.tremor if _is_same(self._tremor, movement.tremor) else None  # chance seldom strikes twice
         self._tremor = movement.tremor
         even_mm = decimate(stamps_s, np.column_stack([movement.own_mm, movement.others_mm]), RATE_HZ)
-        even_mm = even_mm[-round(WINDOW_S * RATE_HZ) :]
-        times_s = stamps_s[-1] - (np.arange(len(even_mm))[::-1] + 0.5) / RATE_HZ
-        displacement_mm = _without(even_mm[:, 0], even_mm[:, 1:])
+        displacement_mm = _without(even_mm[:, 0], even_mm[:, 1:])[-round(WINDOW_S * RATE_HZ) :]
+        times_s = stamps_s[-1] - (np.arange(len(displacement_mm))[::-1] + 0.5) / RATE_HZ
         if movement.moving or np.ptp(displacement_mm[-2 * RATE_HZ :]) > MOST_TRAVEL_MM:
             self._moved_s = now_s
         if now_s - self._moved_s <= _SETTLING_S:
@@ -64,7 +65,7 @@ class MuscleTracker:
             return Muscle(now_s, State.WARMING_UP, track_id, second_mm)
 
         heights_mm, noise_mm = find_edges(displacement_mm)
-        if movement.masked or noise_mm > MOST_NOISE_MM:
+        if movement.masked or noise_mm > MOST_NOISE_MM or sample_rate_hz(stamps_s) < LEAST_RATE_HZ:
             return Muscle(now_s, State.OK if tremor else State.WEAK_SIGNAL, track_id, second_mm, tremor=tremor)
         count, risen_s = 0, -math.inf
         for at, height_mm in heights_mm.items():
