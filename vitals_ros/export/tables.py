@@ -29,7 +29,7 @@ def _readings(incident: IncidentRecord) -> Iterator[Row]:
     for casualty_id, records in (*owners, (None, incident.unassigned)):
         for record in records:
             cells = (cell for sign in SIGNS for cell in _cells(sign.of(record)))
-            yield casualty_id, record.origin.label, utc(record.time_s), record.pod_id, *cells
+            yield [casualty_id, record.origin.label, utc(record.time_s), record.pod_id, *cells]
 
 
 def _alerts(incident: IncidentRecord) -> Iterator[Row]:
