@@ -35,7 +35,7 @@ def run_graph(plan: Callable[[], Sequence[Process]], *, table: bool, duration_s:
         finite = [process.name for process in processes if not process.endless]
         pods = [process.name for process in processes if process.endless and process.namespace != "/"]
         supervisor = Supervisor(commands, finite, roaming=pods)
-        with _stop_signals() as received, supervisor, _waiter(table, started_s) as wait:
+        with stop_signals() as received, supervisor, _waiter(table, started_s) as wait:
             while not received and time.monotonic() - started_s < duration_s:
                 if (status := supervisor.check()) is not None:
                     return status
@@ -58,7 +58,7 @@ def require_ros() -> None:
 
 
 @contextmanager
-def _stop_signals() -> Iterator[list[int]]:
+def stop_signals() -> Iterator[list[int]]:
     """Signals are only noted, so that a second Ctrl-C cannot cut the clean-up short."""
     received: list[int] = []
     with ExitStack() as stack:

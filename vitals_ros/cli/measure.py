@@ -8,7 +8,7 @@ from contextlib import closing
 from typing import TYPE_CHECKING
 
 from vitals_ros.board.check_documents import check_document
-from vitals_ros.cli.live import _stop_signals, require_ros
+from vitals_ros.cli.live import stop_signals, require_ros
 from vitals_ros.cli.text import printable
 from vitals_ros.export.facts import origin_mark, reading_text
 from vitals_ros.graph.check_settings import TIMEOUT_LIMITS_S
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     except ImportError as error:
         advice = f"the generated messages are older than this release; run `make install` or colcon again ({error})"
         return _fail(advice, SETUP_ERROR_STATUS, args.json)
-    with closing(MeasureCaller(order)) as caller, _stop_signals() as signals:
+    with closing(MeasureCaller(order)) as caller, stop_signals() as signals:
         progress = _follow(caller, signals)
         if not (check := progress.result):
             if signals:

@@ -76,7 +76,7 @@ def _parameters() -> str:
 
 def _messages(root: Path) -> str:
     rows = []
-    for path in sorted([*root.glob("msg/*.msg"), *root.glob("srv/*.srv")]):
+    for path in sorted([*root.glob("msg/*.msg"), *root.glob("srv/*.srv"), *root.glob("action/*.action")]):
         summary, body = path.read_text(encoding="utf-8").split("\n\n", 1)
         names = re.findall(r"^[a-zA-Z]\S* ([a-z][a-z0-9_]*)\b", body, flags=re.M)
         summary = " ".join(summary.replace("#", "").split())

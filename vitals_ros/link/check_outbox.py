@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vitals_ros.link.outbox import _boot_id
+from vitals_ros.link.outbox import this_boot_id
 from vitals_ros.link.protocol import uptime_s
-from vitals_ros.link.store import _plain, _reading
+from vitals_ros.link.store import plain, reading_of
 from vitals_ros.triage.check import Check
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.guidance import Outcome
@@ -33,7 +33,7 @@ def _decode(data: bytes) -> _Kept:
         kept = json.loads(data)
         if kept["version"] != VERSION:
             raise ValueError(f"version {kept['version']}")
-        kinds: dict[str, Any] = {"outcome": Outcome, "origin": Origin, "respiration": _reading, "heart": _reading}
+        kinds: dict[str, Any] = {"outcome": Outcome, "origin": Origin, "respiration": reading_of, "heart": reading_of}
         check = Check(**kept["check"] | {name: kind(kept["check"][name]) for name, kind in kinds.items()})
         return _Kept(check.checked(), kept["boot_id"], float(kept["uptime_s"]), float(kept["wall_s"]))
     except (AttributeError, KeyError, TypeError) as error:
@@ -53,7 +53,7 @@ class CheckOutbox:
     ) -> None:
         self.fault = ""
         self._folder, self._clock, self._wall_clock = folder, clock, wall_clock
-        self._boot_id = boot_id or _boot_id()
+        self._boot_id = boot_id or this_boot_id()
         self._kept: dict[str, _Kept] = {}
         self._unwritten: set[str] = set()
         for path in sorted(folder.glob("*.json")):
@@ -101,7 +101,7 @@ class CheckOutbox:
         self._folder.mkdir(parents=True, exist_ok=True, mode=0o700)
         partial = self._folder / f"{kept.check.check_id}.partial"
         with os.fdopen(os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
-            file.write(json.dumps({"version": VERSION} | vars(kept), default=_plain).encode())
+            file.write(json.dumps({"version": VERSION} | vars(kept), default=plain).encode())
             file.flush()
             os.fsync(file.fileno())
         partial.replace(partial.with_suffix(".json"))

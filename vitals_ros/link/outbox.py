@@ -34,7 +34,7 @@ class Outbox:
     ) -> None:
         self.dropped = 0  # readings that made room, or were damaged on disk
         self._pod_id, self._capacity, self._clock = pod_id, capacity, clock
-        self._boot_id = boot_id or _boot_id()
+        self._boot_id = boot_id or this_boot_id()
         # New at each start, so that no number is used twice even if the disk has lost the last ones.
         self._run_id, self._sequence = secrets.randbits(63) or 1, 0
         self._runs: dict[int, OrderedDict[int, Entry]] = {}  # by run and sequence, the oldest first
@@ -156,7 +156,7 @@ class Outbox:
         self._runs = earlier | self._runs
 
 
-def _boot_id() -> str:
+def this_boot_id() -> str:
     try:
         return Path("/proc/sys/kernel/random/boot_id").read_text(encoding="ascii").strip()
     except OSError:  # then every start counts as a reboot

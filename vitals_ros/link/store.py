@@ -105,10 +105,10 @@ def _load(database: sqlite3.Connection) -> tuple[dict[Key, Entry], dict[str, flo
 
 def encode(vitals: Vitals, origin: Origin) -> str:
     fields = {name: value for name, value in vars(vitals).items() if name != "thermal"}  # it has a topic of its own
-    return json.dumps(fields | {"origin": origin}, separators=(",", ":"), default=_plain)
+    return json.dumps(fields | {"origin": origin}, separators=(",", ":"), default=plain)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """Of one of our dataclasses, or of a NumPy number."""
     return vars(value) if is_dataclass(value) else value.item()
 
@@ -119,10 +119,10 @@ def decode(body: str) -> tuple[Vitals, Origin]:
         fields = json.loads(body)
         origin = Origin(fields.pop("origin"))
         fields["breathing"] = Breathing(**fields["breathing"] | {"waveform": tuple(fields["breathing"]["waveform"])})
-        return Vitals(**fields | {sign: _reading(fields[sign]) for sign in ("respiration", "heart")}), origin
+        return Vitals(**fields | {sign: reading_of(fields[sign]) for sign in ("respiration", "heart")}), origin
     except (AttributeError, KeyError, TypeError) as error:
         raise ValueError(f"not a stored reading: {error!r}") from None
 
 
-def _reading(fields: dict[str, Any]) -> Reading:
+def reading_of(fields: dict[str, Any]) -> Reading:
     return Reading(State(fields["state"]), fields["per_minute"], fields["confidence"], Source(fields["sources"]))
