@@ -82,3 +82,15 @@ def test_an_emitter_that_is_hidden_cooling_or_something_else_is_not_trusted():
     assert errors(lambda second: 35 - 0.05 * max(second - 14, 0))[20:] == [None] * 4
     for never in (errors(lambda second: 33 + second / 20), errors(lambda _: 44), errors(lambda _: 35, width_px=20)):
         assert set(never) == {None}
+
+
+@pytest.mark.parametrize(
+    ("fate", "trusted_s"),
+    [({"hidden": [{}]}, []), ({"hidden": [{"start_s": 11}]}, [10]), ({"off_s": 10}, [10, 13])],
+    ids=["a hand from the start", "a hand later", "switched off"],
+)
+def test_a_simulated_emitter_is_dropped_when_it_fails(fate, trusted_s):
+    camera, extractor = SimulatedThermalCamera(Scenario(thermal={"emitter": fate})), ThermalExtractor(emitter=EMITTER)
+    seen = filter(None, map(extractor.process, takewhile(lambda frame: frame.stamp_s < 18, camera.frames())))
+    errors_c = {int(each.stamp_s): each.error_c for each in seen}
+    assert [second for second in (10, 13, 17) if math.isfinite(errors_c[second])] == trusted_s
