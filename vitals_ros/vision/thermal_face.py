@@ -18,7 +18,7 @@ LEAST_CONTRAST_K = 3.0  # against the background
 LEAST_WIDTH_PX = 9.0
 EYES_C = (22.0, 48.0)  # all that a living face can read, on a sensor that is 5 °C out
 _HEAD, _SKIN = 0.3, 0.75  # the least warmth of each; hair and cloth lie between
-_LEAST_LIKENESS = 8.0
+_LEAST_LIKENESS, _LEAST_NEAR_LIKENESS = 8.0, 6.0  # a near face shows more that is its own
 _LEAST_SPOT_K = 0.1
 _COOLED_K = 1.0  # a face with no part this much cooler than its eyes is in air too warm to show a breath
 _MOST_PEAKS = 24
@@ -88,7 +88,8 @@ def _face_on(
         return None
     bodyward = _RING[around].sum()
     ways = _RING[(1j * _RING * bodyward.conjugate()).real > 0.55 * abs(bodyward)]
-    if abs(bodyward) < 0.5 or (match := _match(warmth, head_px, width_px * ways)).likeness < _LEAST_LIKENESS:
+    least = _LEAST_NEAR_LIKENESS if width_px > _NEAR_PX else _LEAST_LIKENESS
+    if abs(bodyward) < 0.5 or (match := _match(warmth, head_px, width_px * ways)).likeness < least:
         return None
 
     def at(places: np.ndarray) -> np.ndarray:
