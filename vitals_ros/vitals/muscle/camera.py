@@ -12,7 +12,7 @@ from vitals_ros.samples import CameraFrame
 from vitals_ros.vision.limb import ENDS, MUSCLE, ROOM, SIDEWAYS, TRUNK, LimbRegion
 from vitals_ros.vitals.feed import SILENT_S, Feed
 from vitals_ros.vitals.muscle.reading import Muscle
-from vitals_ros.vitals.muscle.tracker import BACKGROUND_S, LEAST_S, MOST_TRAVEL_MM, Movement, MuscleTracker
+from vitals_ros.vitals.muscle.tracker import BACKGROUND_S, LEAST_S, MOST_TRAVEL_MM, Movement, MuscleTracker, without
 from vitals_ros.vitals.muscle.tremor import find_tremor
 from vitals_ros.vitals.reading import State
 
@@ -117,4 +117,5 @@ def _movement(stamps_s: np.ndarray, rows: np.ndarray, end_on: bool = False) -> M
     spans_mm = np.ptp(rows[stamps_s > stamps_s[-1] - 1], axis=0)
     moving = np.hypot(*spans_mm[SIDEWAYS]) > _SIDEWAYS_MM or spans_mm[ENDS] > MOST_TRAVEL_MM
     shaken = tremor and room and room.rms_mm > _SHAKEN * tremor.rms_mm
-    return Movement(stamps_s, muscle_mm - ends_mm, others_mm, tremor, bool(moving or shaken), end_on, ends_mm)
+    around_mm = without(ends_mm, trunk_mm)  # a limb that rests on the trunk rises with each breath
+    return Movement(stamps_s, muscle_mm - ends_mm, others_mm, tremor, bool(moving or shaken), end_on, around_mm)

@@ -54,7 +54,7 @@ class MuscleTracker:
         tremor = movement.tremor if _is_same(self._tremor, movement.tremor) else None  # chance seldom strikes twice
         self._tremor = movement.tremor
         even_mm = decimate(stamps_s, np.column_stack([movement.own_mm, movement.others_mm]), RATE_HZ)
-        displacement_mm = _without(even_mm[:, 0], even_mm[:, 1:])[-round(WINDOW_S * RATE_HZ) :]
+        displacement_mm = without(even_mm[:, 0], even_mm[:, 1:])[-round(WINDOW_S * RATE_HZ) :]
         times_s = stamps_s[-1] - (np.arange(len(displacement_mm))[::-1] + 0.5) / RATE_HZ
         if movement.moving or np.ptp(displacement_mm[-2 * RATE_HZ :]) > MOST_TRAVEL_MM:
             self._moved_s = now_s
@@ -95,7 +95,7 @@ def _is_same(before: Tremor | None, now: Tremor | None) -> bool:
     return before is not None and now is not None and abs((before.hz or 0) - (now.hz or 0)) < _SAME_TREMOR_HZ
 
 
-def _without(own_mm: np.ndarray, others_mm: np.ndarray) -> np.ndarray:
+def without(own_mm: np.ndarray, others_mm: np.ndarray) -> np.ndarray:
     """Less what the others predict of it. The fit is to changes, and leaves out the rare large ones: contractions."""
     if not others_mm.size:
         return own_mm
