@@ -103,7 +103,7 @@
     outbox_readings: 50000  # a whole number from 10 to 1e+06
     # A folder to record into, as MCAP. Empty records nothing.
     record: ""  # text
-    # Also record depth and infrared images, which show people.
+    # Also record depth, infrared and thermal images, which show people.
     record_images: false  # true or false
     # The size at which a new file is begun.
     record_file_mb: 100.0  # a number from 0.01 to 100000

@@ -18,7 +18,6 @@ from vitals_ros.graph import topics
 from vitals_ros.graph.declaration import SIMULATED, SIMULATOR
 from vitals_ros.graph.layout import OPTIONS
 from vitals_ros.graph.thermal_settings import ThermalSettings
-from vitals_ros.graph.thermal_topics import THERMAL_TRACES
 from vitals_ros.radar.fmcw import range_profile
 from vitals_ros.recordings.bags import cdr
 from vitals_ros.recordings.bags.writer import BagWriter
@@ -92,7 +91,7 @@ def _samples(args: argparse.Namespace, scenario: Scenario) -> Iterator[Block]:
 
 def _write_recording(args: argparse.Namespace, samples: Iterable[Block]) -> None:
     camera = _IMAGES if args.images else (topics.REGIONS,)
-    by_sensor = {"camera": camera, "radar": (topics.PROFILES,), "thermal": (THERMAL_TRACES,)}
+    by_sensor = {"camera": camera, "radar": (topics.PROFILES,), "thermal": (topics.THERMAL_TRACES,)}
     kept = [topic for sensor in _SENSORS[args.sensors] for topic in by_sensor[sensor]]
     types = {f"/{POD_ID}/{topic.name}": topic.type.replace("/", "/msg/") for topic in kept}
     writer = BagWriter(args.output, types, {"pod_id": POD_ID, "origin": SIMULATED})
@@ -115,7 +114,7 @@ def _messages(sample: Block) -> Iterator[tuple[topics.Topic, float, bytes]]:
     elif isinstance(sample, RegionTraces):
         yield topics.REGIONS, sample.stamp_s, cdr.regions_bytes(sample, f"{POD_ID}/tof_optical")
     elif isinstance(sample, ThermalTraces):
-        yield THERMAL_TRACES, sample.stamp_s, cdr.thermal_bytes(sample, f"{POD_ID}/thermal_optical")
+        yield topics.THERMAL_TRACES, sample.stamp_s, cdr.thermal_bytes(sample, f"{POD_ID}/thermal_optical")
     elif isinstance(sample, CameraFrame):
         for topic, data in zip(_IMAGES, cdr.frame_bytes(sample, f"{POD_ID}/tof_optical"), strict=True):
             yield topic, sample.stamp_s, data

@@ -35,7 +35,7 @@ OPTIONS = {
     "scenario": "what the simulator shows: a built-in scenario's name, or a YAML file",
     "model": "YOLO pose weights; by default those of `vitals-ros model`, or depth alone if there are none",
     "record": "record region traces, range profiles, vitals and diagnostics into this folder, as MCAP",
-    "record_images": "also record depth and infrared images, which show people",
+    "record_images": "also record depth, infrared and thermal images, which show people",
     "replay": "play an MCAP or rosbag2 recording in place of sensors, and end with it",
     "separate": "run each node in a process of its own",
     "journal": "the incident's file, carried on if it exists; by default ~/.local/state/vitals_ros/incident.db",

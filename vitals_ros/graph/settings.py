@@ -51,7 +51,7 @@ class EstimatorSettings:
         50_000, "The most that wait; 3600 are an hour of one person. The oldest make room.", limits=(10, 1_000_000)
     )
     record: str = parameter_field("", "A folder to record into, as MCAP. Empty records nothing.")
-    record_images: bool = parameter_field(False, "Also record depth and infrared images, which show people.")
+    record_images: bool = parameter_field(False, "Also record depth, infrared and thermal images, which show people.")
     record_file_mb: float = parameter_field(100.0, "The size at which a new file is begun.", limits=(0.01, 1e5))
     record_cap_mb: float = parameter_field(
         4000.0, "The most that this pod keeps in the folder. Its oldest files make room.", limits=(1.0, 1e9)

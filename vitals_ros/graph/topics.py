@@ -31,6 +31,7 @@ REGIONS = Topic("regions", "vitals_ros/RegionTraces", "roi_extractor", "Lung and
 KEYPOINTS = Topic("keypoints", "vitals_ros/Skeletons", "roi_extractor", "The latest poses, every frame", 5)
 OVERLAY = Topic("overlay/image", "sensor_msgs/Image", "roi_extractor", "`rgb8`: poses and regions on intensity", 2)
 THERMAL_IMAGE = Topic("thermal/image", "sensor_msgs/Image", "thermal_camera", "`mono16` hundredths of a kelvin", 30)
+THERMAL_TRACES = Topic("thermal/traces", "vitals_ros/ThermalTraces", "thermal_camera", "Face traces, every frame", 50)
 BATTERY = Topic("battery", "sensor_msgs/BatteryState", "battery", "Once a second; NaN where unknown", 10)
 VITALS = Topic("/vitals", "vitals_ros/Vitals", "vitals_estimator", "Each person of every pod, once a second", 1000)
 RESENT = Topic("/vitals/resent", "vitals_ros/Vitals", "vitals_estimator", "Readings that had no receipt", 1000)

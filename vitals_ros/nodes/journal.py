@@ -10,7 +10,6 @@ from rclpy.serialization import serialize_message
 from vitals_ros.graph import topics
 from vitals_ros.graph.declaration import REPLAYED, SIMULATED
 from vitals_ros.graph.settings import EstimatorSettings
-from vitals_ros.graph.thermal_topics import THERMAL_TRACES
 from vitals_ros.nodes.base import BaseNode
 from vitals_ros.nodes.convert.readings import vitals_message
 from vitals_ros.nodes.convert.traces import profile_message
@@ -35,7 +34,7 @@ class Journal:
         self._cdr = cdr
         overheard = (topics.BATTERY, *(_IMAGES if settings.record_images else ()))
         kept = (topics.REGIONS, topics.PROFILES, topics.VITALS, topics.DIAGNOSTICS, *overheard)
-        kept += (THERMAL_TRACES, topics.THERMAL, topics.MUSCLE)
+        kept += (topics.THERMAL_TRACES, topics.THERMAL, topics.MUSCLE)
         self._names = {topic: node.resolve_topic_name(topic.name) for topic in kept}
         self._recorder = Recorder(
             Path(settings.record).expanduser(),
@@ -66,7 +65,7 @@ class Journal:
 
     def write_thermal(self, traces: ThermalTraces, frame_id: str) -> None:
         if self._recorder:
-            self._recorder.write(self._names[THERMAL_TRACES], self._cdr.thermal_bytes(traces, frame_id))
+            self._recorder.write(self._names[topics.THERMAL_TRACES], self._cdr.thermal_bytes(traces, frame_id))
 
     def write_profile(self, profile: RangeProfile, frame_id: str) -> None:
         if self._recorder:

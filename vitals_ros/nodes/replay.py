@@ -19,7 +19,6 @@ from vitals_ros.devices.replay import Pace, Stopped
 from vitals_ros.graph import topics
 from vitals_ros.graph.declaration import REPLAYED, SetupError
 from vitals_ros.graph.settings import ReplaySettings
-from vitals_ros.graph.thermal_topics import THERMAL_TRACES
 from vitals_ros.nodes.base import OK, BaseNode, Health, publish_if_wanted
 from vitals_ros.nodes.convert.common import header_message
 from vitals_ros.nodes.convert.readings import vitals_message
@@ -50,7 +49,9 @@ class ReplayNode(BaseNode):
         self._vitals, self._regions, self._profiles = map(
             self.publisher, (topics.VITALS, topics.REGIONS, topics.PROFILES)
         )
-        self._thermal, self._faces, self._muscle = map(self.publisher, (topics.THERMAL, THERMAL_TRACES, topics.MUSCLE))
+        self._thermal, self._faces, self._muscle = map(
+            self.publisher, (topics.THERMAL, topics.THERMAL_TRACES, topics.MUSCLE)
+        )
         self._bag.on_muscle = self._publish_muscle
         self._stop = Event()
         self._thread = Thread(target=self._run, name="replay", daemon=True)

@@ -7,7 +7,6 @@ from vitals_ros.devices.thermal.opening import caution, extractor_for, open_ther
 from vitals_ros.devices.thermal.radiometry import centikelvin
 from vitals_ros.graph import topics
 from vitals_ros.graph.thermal_settings import TOPIC, ThermalSettings
-from vitals_ros.graph.thermal_topics import THERMAL_TRACES
 from vitals_ros.nodes.base import OK, WARN, Health, publish_if_wanted
 from vitals_ros.nodes.capture import CaptureNode
 from vitals_ros.nodes.convert.common import header_message, stamp_of
@@ -23,8 +22,8 @@ class ThermalCameraNode(CaptureNode):
         settings = self.declare(ThermalSettings)
         source = DriverThermal(self, settings) if settings.source == TOPIC else open_thermal(settings)
         self._extractor = extractor_for(settings)
-        self._images, self._traces = self.publisher(topics.THERMAL_IMAGE), self.publisher(THERMAL_TRACES)
-        self._hand_over = self.offer(THERMAL_TRACES)
+        self._images, self._traces = self.publisher(topics.THERMAL_IMAGE), self.publisher(topics.THERMAL_TRACES)
+        self._hand_over = self.offer(topics.THERMAL_TRACES)
         self.start(source)
 
     def health(self) -> Health:

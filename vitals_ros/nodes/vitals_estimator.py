@@ -11,7 +11,6 @@ from std_msgs.msg import Header
 from vitals_ros.graph import topics
 from vitals_ros.graph.settings import EstimatorSettings
 from vitals_ros.graph.state import outbox_path
-from vitals_ros.graph.thermal_topics import THERMAL_TRACES
 from vitals_ros.nodes.base import ERROR, OK, WARN, BaseNode, Health
 from vitals_ros.nodes.convert.thermal import thermal_message, thermal_traces_of
 from vitals_ros.nodes.convert.traces import profile_of, regions_of
@@ -42,7 +41,7 @@ class VitalsEstimatorNode(BaseNode):
         self._uplink = Uplink(self, self.pod_id, outbox, self._settings.outbox_readings)
         self._listen(topics.REGIONS, self._on_regions, regions_of)
         self._listen(topics.PROFILES, self._on_profile, profile_of)
-        self._listen(THERMAL_TRACES, self._on_thermal, thermal_traces_of)
+        self._listen(topics.THERMAL_TRACES, self._on_thermal, thermal_traces_of)
         self.create_timer(POLL_S, self._publish_due)
         self.create_timer(RESEND_POLL_S, self._uplink.resend)
 

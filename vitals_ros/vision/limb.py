@@ -16,6 +16,7 @@ LENGTH_M = (0.08, 0.7)
 BELLY = (0.22, 0.68)  # shares of the length, from the joint nearer the trunk
 LEAST_PIXELS, LEAST_SEEN = 12, 0.6
 MOST_SLOPE, LEAST_RADII = 1.0, 3.5  # seen more nearly end on, a muscle cannot be told from the joints
+THIGH_OF_TRUNK = 0.85  # hip to knee, over shoulder to hip
 SLACK_M = 0.08  # by which the pose model may miss a joint
 ROOM_CLEARANCE_M, ROOM_STRIDE = 0.25, 3
 MOST_CHANGE_M = 0.05  # of a pixel of the trunk or the room; more is something else
@@ -31,6 +32,8 @@ class LimbRegion:
         pixel_m = depth_m / frame.intrinsics.fx
         if keypoints[list(limb.joints), 2].min() < SURE or not LENGTH_M[0] < abs(far - near) * pixel_m < LENGTH_M[1]:
             raise LookupError("the limb is not in view")
+        if limb.joints[0] in (pose.LEFT_HIP, pose.RIGHT_HIP):
+            far = _knee(frame, points, near, far, pixel_m)
         rows, columns = frame.depth_m.shape
         if not all(0 <= joint.real < columns and 0 <= joint.imag < rows for joint in (near, far)):
             raise LookupError("the limb runs out of the view")
@@ -76,6 +79,15 @@ class LimbRegion:
             for centre in (patch.centre, patch.anchor.centre)
         )
         return 1000 * np.concatenate([-limb_m, -others_m[:1], (here_m - first_m)[:2], -others_m[1:]])
+
+
+def _knee(frame: CameraFrame, points: np.ndarray, hip: complex, knee: complex, pixel_m: float) -> complex:
+    """With the feet out of view, a pose puts the knee halfway up the thigh, where the muscle would cancel itself."""
+    shoulders, hips = (points[[pose.LEFT_SHOULDER, pose.RIGHT_SHOULDER]], points[[pose.LEFT_HIP, pose.RIGHT_HIP]])
+    least_px, length_px = THIGH_OF_TRUNK * abs(shoulders.mean() - hips.mean()), abs(knee - hip)
+    rise_m = depth_near(frame, knee, length_px / 8) - depth_near(frame, hip, length_px / 8)
+    side_on = abs(rise_m) < 0.5 * length_px * pixel_m
+    return hip + (knee - hip) * max(least_px / length_px, 1) if side_on else knee
 
 
 def _means(weights: np.ndarray, values: np.ndarray, valid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
