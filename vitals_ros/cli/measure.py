@@ -8,7 +8,7 @@ from contextlib import closing
 from typing import TYPE_CHECKING
 
 from vitals_ros.board.check_documents import check_document
-from vitals_ros.cli.live import stop_signals, require_ros
+from vitals_ros.cli.live import require_ros, stop_signals
 from vitals_ros.cli.text import printable
 from vitals_ros.export.facts import origin_mark, reading_text
 from vitals_ros.graph.check_settings import TIMEOUT_LIMITS_S

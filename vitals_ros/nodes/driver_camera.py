@@ -32,6 +32,25 @@ MATCH_PERIOD_S = 0.5
 EIGHT_BIT_GAIN = 16  # leaves room for the fractions of a count that binning recovers
 
 
+def arriving(
+    queue: Queue[Any], stop: Event, why_silent: Callable[[], str], first_s: float, later_s: float
+) -> Iterator[Any]:
+    """Raises OSError after waiting `first_s` for the first item, or `later_s` for another."""
+    with suppress(Empty):
+        while True:  # what came while nobody took frames is old by now
+            queue.get_nowait()
+    left_s = first_s
+    while not stop.is_set():
+        try:
+            item = queue.get(timeout=POLL_S)
+        except Empty:
+            if (left_s := left_s - POLL_S) <= 0:
+                raise OSError(why_silent()) from None
+        else:
+            left_s = later_s
+            yield item
+
+
 class DriverInput:
     """Reliable if the driver is, since best effort silently loses large images; otherwise best effort, to match."""
 
@@ -85,20 +104,8 @@ class DriverCamera:
         node.create_timer(MATCH_PERIOD_S, self._match)
 
     def frames(self, stop: Event) -> Iterator[CameraFrame]:
-        with suppress(Empty):
-            while True:  # what came while nobody took frames is old by now
-                self._arrivals.get_nowait()
-        waited_s = 0.0
-        while not stop.is_set():
-            try:
-                stamp_s, depth, intensity, info = self._arrivals.get(timeout=POLL_S)
-            except Empty:
-                waited_s += POLL_S
-                if waited_s >= self._patience_s:
-                    self._patience_s = SILENT_S
-                    raise OSError(self._why_silent()) from None
-                continue
-            waited_s, self._patience_s = 0.0, SILENT_S
+        patience_s, self._patience_s = self._patience_s, SILENT_S
+        for stamp_s, depth, intensity, info in arriving(self._arrivals, stop, self._why_silent, patience_s, SILENT_S):
             frame = frame_of(depth, intensity, info)
             gain = EIGHT_BIT_GAIN if intensity.encoding in ("mono8", "8UC1") else 1
             yield binned(replace(frame, stamp_s=stamp_s, intensity=frame.intensity * gain))

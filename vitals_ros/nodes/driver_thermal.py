@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from queue import Empty, Full, Queue
+from queue import Full, Queue
 from threading import Event
 
 from rclpy.node import Node
@@ -15,7 +15,7 @@ from vitals_ros.graph.declaration import SetupError
 from vitals_ros.graph.thermal_settings import ThermalSettings
 from vitals_ros.nodes.convert.common import stamp_of
 from vitals_ros.nodes.convert.images import pixels_of
-from vitals_ros.nodes.driver_camera import DISCOVERY_S, MATCH_PERIOD_S, POLL_S, QUEUED_FRAMES, DriverInput
+from vitals_ros.nodes.driver_camera import DISCOVERY_S, MATCH_PERIOD_S, QUEUED_FRAMES, DriverInput, arriving
 from vitals_ros.samples import ThermalFrame
 
 
@@ -32,23 +32,15 @@ class DriverThermal:
         node.create_timer(MATCH_PERIOD_S, self._input.match)
 
     def frames(self, stop: Event) -> Iterator[ThermalFrame]:
-        with suppress(Empty):
-            while True:  # what came while nobody took frames is old by now
-                self._arrivals.get_nowait()
-        waited_s = 0.0
-        while not stop.is_set():
-            try:
-                stamp_s, image = self._arrivals.get(timeout=POLL_S)
-            except Empty:
-                waited_s += POLL_S
-                if waited_s < DISCOVERY_S:
-                    continue
-                if self._input.published:
-                    raise OSError("nothing comes; check the camera's cable, and its driver's log") from None
-                raise OSError("nobody publishes it; check that the driver runs, with the same ROS_DOMAIN_ID") from None
-            waited_s, pixels = 0.0, pixels_of(image, "thermal", ("mono16", "16UC1", "32FC1"))
+        for stamp_s, image in arriving(self._arrivals, stop, self._why_silent, DISCOVERY_S, DISCOVERY_S):
+            pixels = pixels_of(image, "thermal", ("mono16", "16UC1", "32FC1"))
             yield ThermalFrame(stamp_s, celsius_of(pixels, self._kelvin_per_count))
 
     def _on_image(self, image: Image) -> None:
         with suppress(Full):
             self._arrivals.put_nowait((self._clock.stamp(stamp_of(image.header)), image))
+
+    def _why_silent(self) -> str:
+        if self._input.published:
+            return "nothing comes; check the camera's cable, and its driver's log"
+        return "nobody publishes it; check that the driver runs, with the same ROS_DOMAIN_ID"
