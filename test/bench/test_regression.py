@@ -12,7 +12,7 @@ from bench.pod import Bench, Pod
 from bench.targets import ROWS, checks, tally
 from vitals_ros.samples import Signal
 
-CASES = {case.name: case for case in cases()}
+CASES = {case.name: case for case in cases()} | {f"seed-2-{case.name}": case for case in cases(2)}
 TARGETS = {(row.group, row.vital): row.target for row in ROWS}
 # Every nth file of each row.
 REAL = {
@@ -53,6 +53,7 @@ def test_simulated_rates(name, vital, weights):
         ("apnea-02", "Apnea, from the last breath"),
         ("apnea-02", "RR outlives the last breath"),
         ("apnea-02", "False apnea in anyone else"),
+        ("seed-2-jacket-07", "False apnea in anyone else"),
         ("fan-02", "A number: fan"),
     ],
 )

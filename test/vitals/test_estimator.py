@@ -167,3 +167,8 @@ def test_a_sway_that_the_radar_does_not_hear_is_not_added_to_it():
     scene = Scene({1.5: lambda _: 0.0}, {1.5: lambda time_s: breath(15)(time_s) - sway(time_s)}, sway=sway)
     scene.camera_noise_mm = 20
     assert scene.run(30)[0].respiration.per_minute == pytest.approx(15, abs=1)
+
+
+def test_a_decoys_faint_ghost_at_another_range_is_nobody():
+    scene = Scene({}, {0.4: breath(28), 2.4: breath(28)}, decoys_m=(0.4,))
+    assert {scene.run(1)[0].respiration.state for _ in range(30)} <= {State.WARMING_UP, State.NO_SUBJECT}

@@ -15,6 +15,7 @@ _FADE = 0.5  # of the usual power: an echo this weak counts half
 _FADE_S = 8.0  # a longer fade must count in full, or its stillness would pass for apnea
 _SLIP_RAD = 1.0  # a chest cannot change its speed by this much for one sample only
 _GONE = 0.03  # of its former power
+_TURNING = 0.25  # of it too; a heartbeat alone stirs less
 _KEPT_BY_SMOOTHING = 0.85
 
 
@@ -34,6 +35,10 @@ class EchoFit(NamedTuple):
     def still_echoes(self, echoes: np.ndarray) -> bool:
         """Whether the target is still there, moving or not: without it the samples sit at the centres."""
         return _power(echoes @ self.components - self.centres) > _GONE * self.power
+
+    def still_turns(self, echoes: np.ndarray) -> bool:
+        """Whether the echo moves as widely as breathing moved it, about whatever centre."""
+        return _power((echoes - echoes.mean(axis=0)) @ self.components) > _TURNING * self.power
 
 
 def fit_echo(echoes: np.ndarray) -> EchoFit:

@@ -20,6 +20,7 @@ _GONE_S = 2.0
 _SEARCH_S = 25.0  # how long the radar waits for a searching camera to tell it what is not a person
 _CHEST_M = 0.15  # how far a chest's echo may lie from where the camera puts it
 _NEIGHBOUR_M = 0.4  # nearer in range than this, two things share the radar's bins
+_GHOST_SHARE = 0.01  # of a decoy's moving echo; a fainter one at another range may be its shadow or its reflection
 _PLAIN_BREATH_MM = 2.0
 _SAME_CHEST = 0.9  # correlation of the two sensors' waveforms
 
@@ -119,6 +120,8 @@ class VitalsEstimator:
             prior = np.ones(len(self._radar.range_m))
             for range_m in self._frame.decoy_ranges_m:
                 prior[np.abs(self._radar.range_m - self.radar_offset_m - range_m) < _NEIGHBOUR_M] = 0
+            if len(levels := self._radar.activity.level) == len(prior):
+                prior[levels < _GHOST_SHARE * levels[prior == 0].max(initial=0)] = 0
             view = self._radar_alone.look(now_s, self._radar, prior)
             if view.heart.per_minute and not self._radar_alone.respiration.has_seen_breathing:
                 view = replace(view, heart=Reading(State.WEAK_SIGNAL))  # nothing says that it is not a machine's hum

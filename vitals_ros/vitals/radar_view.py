@@ -87,8 +87,10 @@ class PhaseView:
         phase = echo_phase(cells.values, cells.rate_hz, fit, fine=self._heart.is_due(now_s))
         if chest and chest.values.shape[1] > 1 and np.ptp(phase.smooth_rad) > 2 * math.pi:
             whole_rad = chest_phase_rad(chest.values, chest.rate_hz)
-            # Only the whole chest's phase keeps up with a sway, as it must for the camera's measure to cancel it.
-            phase = Phase(whole_rad, whole_rad if shift and not lull else phase.smooth_rad, phase.magnitude)
+            # Only the whole chest's phase keeps up with a sway, as it must for the camera's measure to cancel it. It
+            # slips at rest, but a lull is none while the echo circles on, about another centre than the fit's.
+            whole = fit.still_turns(cells.last(4.0).values) if lull else shift is not None
+            phase = Phase(whole_rad, whole_rad if whole else phase.smooth_rad, phase.magnitude)
         vitals = self.read(now_s, cells.stamps_s, phase, scale, shift)
         self._reading = vitals.respiration
         self._breathing_fit = fit if self._reading.state is State.OK else kept
