@@ -56,13 +56,16 @@ def test_a_node_has_the_declared_parameters_and_topics(start, pytestconfig, name
     files = [
         word for file in (pytestconfig.rootpath / "config").glob("*.yaml") for word in ("--params-file", str(file))
     ]
-    free_port = [Parameter("port", value=0)] if "port" in parameters(NODES[name]) else []
-    node = start(name, namespace="/pod_7", cli_args=["--ros-args", *files], parameter_overrides=free_port)
+    needed = {"port": 0} if "port" in parameters(NODES[name]) else {}
+    needed |= {"thermal_camera": {"source": "simulator"}, "muscle_motion": {"source": "radar"}}.get(name, {})
+    overrides = [Parameter(key, value=value) for key, value in needed.items()]
+    node = start(name, namespace="/pod_7", cli_args=["--ros-args", *files], parameter_overrides=overrides)
     for parameter, declared in parameters(NODES[name]).items():
-        assert node.get_parameter(parameter).value == (0 if parameter == "port" else declared.default)
+        assert node.get_parameter(parameter).value == needed.get(parameter, declared.default)
         assert declared.metadata["description"] in node.describe_parameter(parameter).description
         assert not node.set_parameters([Parameter(parameter, value=declared.default)])[0].successful
     absent = [topics.RECEIPT] if find_spec("tf2_msgs") else [topics.RECEIPT, topics.TRANSFORMS]  # no pod is there
+    absent.append(topics.THERMAL)  # nor a thermal frame
     documented = [each.name for each in topics.TOPICS if each.publisher in (name, "every node") and each not in absent]
     published = {publisher.topic_name for publisher in node.publishers} - {"/parameter_events"}
     assert published == {topic if topic.startswith("/") else f"/pod_7/{topic}" for topic in documented}
