@@ -19,6 +19,7 @@ ROW = re.compile(
 SCENARIOS = {"pod_1": "steady", "pod_2": "climbing", "pod_3": "apnea"}
 SETTLED_S = 55  # the climb is over, and the apnea is past its 10 s
 MAX_LAG_S = 10  # until then a reading may trail the truth, as any window does
+SHORTEST_WINDOW_S = 10  # or lead its mean of 20 s, in a pod that was slow to start
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
 
 
@@ -44,8 +45,10 @@ def test_the_demo_gets_three_casualties_right_and_ranks_those_in_trouble_first(s
             lag_s = 0 if time_s >= SETTLED_S else MAX_LAG_S
             for sign, tolerance in (("rr", 3), ("hr", 5)):
                 if row[sign].isdigit():
-                    rates = filter(None, map(getattr(truths[pod], sign), range(max(1, time_s - lag_s), time_s + 1)))
-                    assert any(abs(int(row[sign]) - rate) <= tolerance for rate in rates), row.string
+                    truth = getattr(truths[pod], sign)
+                    rates = [truth(second) for second in range(max(1, time_s - lag_s), time_s + 1)]
+                    rates += [truth(time_s, SHORTEST_WINDOW_S)] if lag_s else []
+                    assert any(abs(int(row[sign]) - rate) <= tolerance for rate in rates if rate), row.string
             if row["rr"].isdigit():
                 measured_breathing.add(pod)
         if time_s >= SETTLED_S and all(row["hr"].isdigit() for row in board.values()):
