@@ -10,10 +10,10 @@ import pytest
 from vitals_ros.triage.action import Action, ActionKind
 from vitals_ros.triage.casualty import Category
 from vitals_ros.triage.check import Check
-from vitals_ros.triage.extras import Fever, MuscleReport, Temperature, ThermalReport
+from vitals_ros.triage.extras import MuscleReport, Temperature, ThermalReport
 from vitals_ros.triage.report import Origin, Place
 from vitals_ros.vitals.guidance import Outcome
-from vitals_ros.vitals.reading import Reading, State
+from vitals_ros.vitals.reading import Fever, Reading, State
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -236,7 +236,7 @@ def test_temperature_airway_and_movement_are_in_plain_words(site, serve, visit):
         site.incident.add(MuscleReport("hot", 1, site.now_s, True, contracted=second == 57, tremor_hz=8.2))
     page = visit(serve(), PHONE)
     blocked, hot = (page.locator("#rows > *").nth(place) for place in range(2))
-    for words in ("CHECK NOW", "check the airway", "Face 33 ±5 °C, cannot show fever", "Not moved in 69 s"):
+    for words in ("CHECK NOW", "check the airway", "Face 28 to 39 °C, cannot show fever", "Not moved in 69 s"):
         expect(blocked).to_contain_text(words)
     for words in ("Face 38.1 ±0.3 °C, +0.6 an hour, FEVER", "Last moved 12 s ago", "shivering, 8 Hz"):
         expect(hot).to_contain_text(words)

@@ -13,13 +13,14 @@ from pydantic import ValidationError
 from vitals_ros.export import cot, dtc, fhir
 from vitals_ros.export.card import card
 from vitals_ros.export.facts import NotExportable, identity
-from vitals_ros.export.tables import TABLES
+from vitals_ros.export.tables import TABLES, observation_rows
 from vitals_ros.export.trends import trend_figure
 from vitals_ros.journal.records import ActionRecord, AlertRecord, CasualtyRecord, IncidentRecord, ReadingRecord
 from vitals_ros.triage.action import Action, ActionKind
 from vitals_ros.triage.casualty import Alert, Category, Priority, Trigger
+from vitals_ros.triage.extras import Observation, Stillness, Temperature
 from vitals_ros.triage.report import Origin, Place
-from vitals_ros.vitals.reading import Reading, State
+from vitals_ros.vitals.reading import Fever, Reading, State
 
 START_S = 1_800_000_000.0  # 2027-01-15 08:00:00 UTC
 PLACE = Place(3.0, -4.0, latitude=-0.00001, longitude=151.2)
@@ -235,3 +236,29 @@ def test_a_trend_draws_no_line_where_nothing_was_measured():
     np.testing.assert_array_equal(line.get_ydata(), [12, 12, np.nan, 13, np.nan, 14, 15])
     assert line.get_ydata()[line.get_markevery()].tolist() == [13]  # or a lone reading would not show
     assert (len(breathing.patches), len(heart.patches)) == (1, 0)
+
+
+def test_a_fever_a_blocked_airway_and_the_last_movement_are_handed_over_but_no_unreferenced_figure():
+    found = [
+        (Temperature(38.14, 0.62, True, 1.5, Fever.FAIL), False, Stillness(3, True)),
+        (Temperature(39.6, 5.1, False), True, Stillness(7, False)),
+    ]
+    seen = tuple(Observation(START_S + 20 * at, "pod_1", Origin.LIVE, *each) for at, each in enumerate(found))
+    record = casualty(observations=seen)
+    assert [row[4:] for row in observation_rows(IncidentRecord((record,)))][1:] == [
+        (38.1, 37.5, 38.8, 1.5, "fail", "absent", 3, "2027-01-15T07:59:57.000Z", None),
+        (None, 34.5, 44.7, None, "unknown", "present", 7, None, None),
+    ]
+    text, remarks = Page(card(record, START_S)).text, event(record).findtext("detail/remarks")
+    for words in ("highest38.1 ±0.6 °C, +1.5 an hour, FEVER", "earlierNO AIRFLOW", "watch2027-01-15 07:59:57"):
+        assert words in text
+    assert all("34 to 45 °C, cannot show fever" in each and "39.6" not in each for each in (text, remarks))
+    assert "°C" not in event(record, START_S + 100).findtext("detail/remarks")
+    entries = Bundle.model_validate_json(json.dumps(fhir.bundle(record, START_S))).entry
+    exams = [entry.resource for entry in entries if entry.resource.get_resource_type() == "Observation"]
+    assert [each.valueString or float(each.valueQuantity.value) for each in exams] == [
+        38.1,
+        "NO AIRFLOW while the chest moved",
+        "not moved in 7 s",
+        "air flows",
+    ]

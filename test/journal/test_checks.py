@@ -41,7 +41,7 @@ def path(tmp_path):
 def test_a_released_journal_opens_whole_and_takes_checks(path, tmp_path):
     def contents():
         with closing(sqlite3.connect(path)) as database:
-            rows = {line for line in database.iterdump() if "checks" not in line}
+            rows = {line for line in database.iterdump() if "checks" not in line and "observations" not in line}
             return database.execute("PRAGMA user_version").fetchone()[0], rows
 
     path.write_bytes(gzip.decompress(RELEASED.read_bytes()))

@@ -7,8 +7,9 @@ from visualization_msgs.msg import Marker
 
 from vitals_ros.nodes.convert.markers import markers_message
 from vitals_ros.triage.casualty import Casualty, Category, PodStatus, Priority, Snapshot
+from vitals_ros.triage.extras import Stillness, Temperature
 from vitals_ros.triage.report import Origin, Place
-from vitals_ros.vitals.reading import Reading, State
+from vitals_ros.vitals.reading import Fever, Reading, State
 
 PLACE = Place(20.0, -7.0, 1.0, yaw_rad=math.pi / 2)
 
@@ -80,3 +81,8 @@ def test_a_marker_that_is_drawn_again_keeps_nothing_of_the_last_picture():
     _, arrow, label, *_ = markers_message(header, Snapshot((turned,))).markers
     assert (arrow.header, label.header, arrow.pose.orientation.z) == (header, header, 0)
     assert "RR 31" in label.text
+
+
+def test_a_temperature_keeps_its_uncertainty_in_ascii():
+    found = {"temperature": Temperature(38.14, 0.6, True, None, Fever.FAIL), "stillness": Stillness(70, False)}
+    assert drawn(row(**found))["casualties", 1].text.endswith("\nface 38.1 +/-0.6 C, FEVER\nnot moved in 70 s")

@@ -178,9 +178,14 @@ def test_the_table_withdraws_its_numbers_when_the_coordinator_goes_silent(observ
     observer.node.create_publisher(msg.Board, "/triage/board", LATCHED).publish(msg.Board(casualties=[row]))
     (fresh,) = observer.until(lambda: listener.listen(0.05) or listener.board())
     assert (fresh.priority, fresh.respiration.per_minute) == (Priority.NO_TRIGGER, 15)
+    faces = observer.node.create_publisher(msg.Thermal, "/vitals/thermal", 1)
+    face = msg.Thermal(state=msg.Reading.OK, face_c=35.0)
+    observer.until(lambda: faces.publish(face) or listener.listen(0.05) or listener.board()[0].temperature)
+    assert listener.board()[0].temperature.bounds_c == (30, 40)
     monkeypatch.setattr(board_listener, "SILENT_S", 0.0)
     (old,) = listener.board()
     assert (old.priority, old.respiration.per_minute, old.stale) == (Priority.UNKNOWN, None, True)
+    assert old.temperature is None
 
 
 @pytest.mark.parametrize(("name", "processes"), [("pod", 1), ("coordinator", 1), ("demo", 4)])

@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from vitals_ros.journal import Journal
+from vitals_ros.journal import Journal, read_incident
 from vitals_ros.triage.casualty import Category, Priority, Trigger
-from vitals_ros.triage.extras import Fever, MuscleReport, Stillness, Temperature, ThermalReport
-from vitals_ros.vitals.reading import State
+from vitals_ros.triage.extras import MuscleReport, Stillness, Temperature, ThermalReport
+from vitals_ros.vitals.reading import Fever, State
 
 FEVERISH = Temperature(38.1, 0.3, True, 0.5, Fever.FAIL)
 
@@ -60,6 +60,25 @@ def test_the_airway_outlasts_silence_and_a_restart_until_air_flows(new_scene, tm
         scene.start(journal)
         assert run(scene, 20, ThermalReport, airflow=None)[0].trigger is Trigger.AIRWAY
         assert run(scene, 10, ThermalReport, airflow=True)[0].priority is Priority.NO_TRIGGER
+
+
+def test_findings_are_journalled_at_each_change_and_follow_a_merge(new_scene, tmp_path):
+    both = {"a": 15, "b": 15}
+    with Journal(tmp_path / "incident.db") as journal:
+        scene = new_scene(journal)
+        run(scene, 12, ThermalReport, pods=both, temperature=FEVERISH, airflow=True)
+        run(scene, 2, ThermalReport, pods=both, airflow=False)
+        run(scene, 15, ThermalReport, pods=both)
+        scene.incident.add(MuscleReport("a", 1, round(scene.now_s) - 9000, measured=True, contracted=True))
+        scene.act("merge", 2, other_id=1)
+    (casualty,) = read_incident(tmp_path / "incident.db").casualties
+    start_s = casualty.readings[0].time_s
+    assert [(round(o.time_s - start_s), o.temperature, o.airflow, o.stillness) for o in casualty.observations] == [
+        (0, FEVERISH, True, None),
+        (pytest.approx(10, abs=1), FEVERISH, True, None),
+        (12, None, False, None),
+        (28, None, None, Stillness(0, True)),
+    ]
 
 
 def test_a_medics_category_clears_the_airway_until_it_is_seen_again(scene):

@@ -4,6 +4,7 @@ import pytest
 
 from vitals_ros.cli.table import BoardDisplay
 from vitals_ros.triage.casualty import Casualty, Category, Priority
+from vitals_ros.triage.extras import Stillness, Temperature
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.reading import Reading, State
 
@@ -51,3 +52,9 @@ def test_origins_tags_and_warnings_show(stream):
         display.show(rows, 1.0, ["the disk is full"])
     for text in ("SIMULATED", "tagged red", "REPLAYED", r'"[b]\x1b"', "WARNING: the disk is full"):
         assert text in output.getvalue()
+
+
+@pytest.mark.parametrize("stream", [io.StringIO, Terminal])
+def test_temperature_and_movement_show(stream):
+    text = shown(stream(), Casualty(temperature=Temperature(39.2, 5, False), stillness=Stillness(150, True)))
+    assert "face 34 to 45 °C, cannot show fever" in text and "last moved 2 min ago" in text

@@ -73,7 +73,7 @@ def _casualty(casualty: Casualty) -> Document:
         "category": casualty.category.label,
         "news2_partial": casualty.news2,
         "trend": casualty.trend.label,
-        "temperature": _temperature(casualty.temperature),
+        "temperature": temperature_document(casualty.temperature),
         "stillness": casualty.stillness and vars(casualty.stillness),
         "notes": [{"time_s": note.time_s, "text": note.text} for note in casualty.notes],
         "position": _place(casualty.position),
@@ -85,8 +85,10 @@ def reading_document(reading: Reading) -> Document:
     return {"state": reading.state.label, "per_minute": reading.per_minute, "confidence": round(reading.confidence, 2)}
 
 
-def _temperature(temperature: Temperature | None) -> Document | None:
-    return vars(temperature) | {"fever": temperature.fever.name.lower()} if temperature else None
+def temperature_document(temperature: Temperature | None) -> Document | None:
+    if temperature is None:
+        return None
+    return vars(temperature) | {"fever": temperature.fever.name.lower(), "text": temperature.text}
 
 
 def _alert(alert: Alert) -> Document:

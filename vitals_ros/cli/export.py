@@ -16,7 +16,7 @@ from vitals_ros.cli.text import printable, spreadsheet_text
 from vitals_ros.export import cot, dtc, fhir
 from vitals_ros.export.card import card
 from vitals_ros.export.facts import FORMAT_VERSION, NotExportable, origin_mark, origins, utc
-from vitals_ros.export.tables import TABLES, Row, check_rows
+from vitals_ros.export.tables import TABLES, Row, check_rows, observation_rows
 from vitals_ros.graph.state import journal_key
 from vitals_ros.journal import JournalError, read_incident
 from vitals_ros.journal.records import CasualtyRecord, IncidentRecord
@@ -94,6 +94,8 @@ def _files(
     for name in formats:
         if name == "csv":
             yield from ((f"{table}.csv", _csv(rows(incident))) for table, rows in TABLES.items())
+            if any(each.observations for each in incident.casualties):
+                yield "observations.csv", _csv(observation_rows(incident))
             if incident.checks:
                 yield "checks.csv", _csv(check_rows(incident))
             continue

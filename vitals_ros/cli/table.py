@@ -12,6 +12,7 @@ from rich.text import Text
 
 from vitals_ros.cli.text import printable
 from vitals_ros.triage.casualty import Casualty, Category, Priority
+from vitals_ros.triage.extras import remarks
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.reading import Reading
 
@@ -55,7 +56,7 @@ def board_table(board: Sequence[Casualty], elapsed_s: float) -> Table:
         table.add_column(heading, justify="right" if heading in ("Id", "RR", "HR", "Age") else "left", overflow="fold")
     for row in board:
         priority = Text(row.priority.label.upper(), style=_STYLES.get(row.priority, ""))
-        rest = _rate(row.respiration), _rate(row.heart), _age(row), printable(row.reason)
+        rest = _rate(row.respiration), _rate(row.heart), _age(row), "\n".join(_findings(row))
         who = Text("\n".join([_pod(row), *_remarks(row)]))
         table.add_row(Text(str(row.casualty_id)), who, priority, *map(Text, rest))
     return table
@@ -65,7 +66,7 @@ def board_lines(board: Sequence[Casualty], elapsed_s: float) -> list[str]:
     return [
         f"{elapsed_s:4.0f} s  #{rank}  casualty {row.casualty_id}  {_pod(row)}  {row.priority.label.upper()}  "
         f"RR {_rate(row.respiration)}  HR {_rate(row.heart)}  age {_age(row)}  "
-        + "  ".join([*_remarks(row), printable(row.reason)])
+        + "  ".join([*_remarks(row), *_findings(row)])
         for rank, row in enumerate(board, 1)
     ] or [f"{elapsed_s:4.0f} s  {WAITING}"]
 
@@ -76,13 +77,17 @@ def _pod(row: Casualty) -> str:
 
 
 def _remarks(row: Casualty) -> list[str]:
-    remarks = (
+    marks = (
         row.origin.name if row.origin in (Origin.SIMULATED, Origin.REPLAYED) else "",
         f'"{printable(row.label)}"' if row.label else "",
         "child" if row.child else "",
         "" if row.category is Category.NONE else f"tagged {row.category.label}",
     )
-    return list(filter(None, remarks))
+    return list(filter(None, marks))
+
+
+def _findings(row: Casualty) -> list[str]:
+    return [printable(row.reason), *remarks(row.temperature, row.stillness)]
 
 
 def _rate(reading: Reading) -> str:

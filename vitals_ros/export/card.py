@@ -35,6 +35,9 @@ def card(casualty: CasualtyRecord, now_s: float) -> str:
         f"<h1>{escape(title)}</h1>",
         _table((), _particulars(casualty)),
         *_readings(casualty, now_s),
+        "<h2>Temperature, airflow and movement</h2>" if casualty.observations else "",
+        _table(("Sign", "Finding", "When"), _observations(casualty)),
+        f"<p><small>{facts.FACE_CAVEAT}</small></p>" if any(seen.temperature for seen in casualty.observations) else "",
         "<h2>Spot checks under this label</h2>" if casualty.checks else "",
         _table(("Time", "Breathing", "Heart", "Remarks"), _checks(casualty)),
         "<h2>Alerts</h2>",
@@ -82,6 +85,26 @@ def _summary(casualty: CasualtyRecord, sign: Sign) -> Sequence[str]:
         f"{min(rates):.0f} to {max(rates):.0f}" if rates else "",
         f"{len(rates)} of {len(casualty.readings)} readings",
     )
+
+
+def _observations(casualty: CasualtyRecord) -> Iterable[Sequence[str]]:
+    """The last of each sign, however old, and the worst that it would hide."""
+    faces = [(seen.temperature, seen.time_s) for seen in casualty.observations if seen.temperature]
+    flows = [(seen.airflow, seen.time_s) for seen in casualty.observations if seen.airflow is not None]
+    limbs = [(seen.stillness, seen.time_s) for seen in casualty.observations if seen.stillness]
+    for face, time_s in faces[-1:]:
+        yield "Face, last", face.text, clock(time_s)
+    if referenced := [(face, time_s) for face, time_s in faces if face.referenced]:
+        face, time_s = max(referenced, key=lambda each: each[0].face_c)
+        yield "Face, highest", face.text, clock(time_s)
+    for airflow, time_s in flows[-1:]:
+        yield "Airflow, last", facts.AIRFLOWS[airflow], clock(time_s)
+    if (blocked_s := [time_s for airflow, time_s in flows if not airflow]) and flows[-1][0]:
+        yield "Airflow, earlier", facts.AIRFLOWS[False], clock(blocked_s[-1])
+    for limb, time_s in limbs[-1:]:
+        yield "Watched limb, last", limb.text, clock(time_s)
+    if (moved_s := [time_s - limb.duration_s for limb, time_s in limbs if limb.has_moved]) and not limb.has_moved:
+        yield "Watched limb, earlier", "moved, before a gap in the watch", clock(moved_s[-1])
 
 
 def _checks(casualty: CasualtyRecord) -> Iterable[Sequence[str]]:

@@ -55,6 +55,9 @@ def _remarks(casualty: CasualtyRecord, now_s: float) -> Iterator[str]:
         for sign in facts.SIGNS:
             if record := facts.latest(casualty, sign):
                 yield f"{sign.key.upper()} {facts.reading_text(sign.of(record))} at {clock(record.time_s)}"
+    for seen in casualty.observations[-1:]:
+        if abs(now_s - seen.time_s) <= CURRENT_S:
+            yield f"at {clock(seen.time_s)}: {facts.observation_text(seen)}"
     for each in casualty.alerts:
         if each.acknowledged_s is None or each is casualty.alerts[-1]:
             status = "OPEN ALERT" if each.acknowledged_s is None else "acknowledged alert"

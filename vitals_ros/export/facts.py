@@ -7,12 +7,15 @@ from datetime import datetime, timezone
 
 from vitals_ros.journal.records import ActionRecord, CasualtyRecord, ReadingRecord
 from vitals_ros.triage.action import ActionKind
+from vitals_ros.triage.extras import Observation, remarks
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.reading import Reading, State
 
 FORMAT_VERSION = 1
 LATEST_SPAN_S = 5.0  # wide enough to hold the last word of each pod that watches one person
 CAVEAT = "Contactless estimates, not confirmed by a medic. Not a medical device."
+FACE_CAVEAT = "Face temperature is of the skin at the inner corners of the eyes, and is not core temperature."
+AIRFLOWS = {True: "air flows", False: "NO AIRFLOW while the chest moved"}
 
 
 class NotExportable(ValueError):
@@ -52,6 +55,11 @@ def reading_text(reading: Reading) -> str:
     if reading.state is State.APNEA:
         return "APNEA (no breathing seen)"
     return f"not measured ({reading.state.label.replace('_', ' ')})"
+
+
+def observation_text(seen: Observation) -> str:
+    airflow = [] if seen.airflow is None else [AIRFLOWS[seen.airflow]]
+    return "; ".join([*airflow, *remarks(seen.temperature, seen.stillness)])
 
 
 def origins(casualty: CasualtyRecord) -> set[Origin]:

@@ -9,6 +9,7 @@ from vitals_ros.journal import schema
 from vitals_ros.journal.database import Database, JournalError
 from vitals_ros.journal.records import ActionRecord, AlertRecord, CasualtyRecord, IncidentRecord, ReadingRecord
 from vitals_ros.triage.check import FiledCheck
+from vitals_ros.triage.extras import Observation
 from vitals_ros.triage.report import Origin
 from vitals_ros.triage.store import NOBODY
 from vitals_ros.triage.tags import tag_key
@@ -54,6 +55,10 @@ def _read(connection: sqlite3.Connection, version: int) -> IncidentRecord:
     actions: defaultdict[int, list[ActionRecord]] = defaultdict(list)
     for casualty_id, time_s, text in connection.execute("SELECT * FROM actions ORDER BY rowid"):
         actions[casualty_id].append(ActionRecord(time_s, schema.ACTION.validate_json(text)))
+    observations: defaultdict[int, list[Observation]] = defaultdict(list)
+    if version >= schema.OBSERVATIONS_SINCE:
+        for casualty_id, text in connection.execute("SELECT * FROM observations ORDER BY rowid"):
+            observations[casualty_id].append(schema.OBSERVATION.validate_json(text))
     texts = connection.execute("SELECT json FROM checks").fetchall() if version >= schema.CHECKS_SINCE else []
     checks = sorted((schema.CHECK.validate_json(text) for (text,) in texts), key=lambda filed: filed.time_s)
     tagged: defaultdict[str, list[FiledCheck]] = defaultdict(list)
@@ -69,6 +74,7 @@ def _read(connection: sqlite3.Connection, version: int) -> IncidentRecord:
             origin=case.origin,
             discharged_s=case.discharged_s,
             readings=tuple(readings[case.casualty_id]),
+            observations=tuple(observations[case.casualty_id]),
             alerts=tuple(alerts[case.casualty_id]),
             actions=tuple(actions[case.casualty_id]),
             checks=tuple(tagged[tag_key(case.chart.label)]),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from vitals_ros.triage.action import Action
 from vitals_ros.triage.casualty import Alert, Category, Note
 from vitals_ros.triage.check import FiledCheck
+from vitals_ros.triage.extras import Observation
 from vitals_ros.triage.report import Origin, Place
 from vitals_ros.vitals.reading import Reading
 
@@ -46,6 +47,7 @@ class CasualtyRecord:
     origin: Origin = Origin.UNKNOWN  # simulated or replayed if any reading was
     discharged_s: float | None = None
     readings: tuple[ReadingRecord, ...] = ()
+    observations: tuple[Observation, ...] = ()
     alerts: tuple[AlertRecord, ...] = ()
     actions: tuple[ActionRecord, ...] = ()
     checks: tuple[FiledCheck, ...] = ()  # those whose tag is their label

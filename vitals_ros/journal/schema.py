@@ -7,6 +7,7 @@ from pydantic import TypeAdapter
 from vitals_ros.triage.action import Action
 from vitals_ros.triage.casualty import Alert, Trigger
 from vitals_ros.triage.check import FiledCheck
+from vitals_ros.triage.extras import Observation
 from vitals_ros.triage.report import Origin
 from vitals_ros.triage.store import Entry, Point, SavedCase, SavedPod
 from vitals_ros.vitals.reading import Reading, Source, State
@@ -35,14 +36,18 @@ CREATE TABLE alerts (
 CREATE TABLE actions (casualty_id INTEGER NOT NULL, time_s REAL NOT NULL, json TEXT NOT NULL);
 PRAGMA application_id = {APPLICATION_ID};
 """
-# What takes a file from each version to the next. A new one starts at 0.
-_STEPS = (_FIRST, "CREATE TABLE checks (check_id TEXT PRIMARY KEY, json TEXT NOT NULL);")
-CHECKS_SINCE = 2
+_SECOND = """
+CREATE TABLE checks (check_id TEXT PRIMARY KEY, json TEXT NOT NULL);
+CREATE TABLE observations (casualty_id INTEGER NOT NULL, json TEXT NOT NULL);
+CREATE INDEX observations_of_casualty ON observations (casualty_id);
+"""
+_STEPS = (_FIRST, _SECOND)  # what takes a file from each version to the next; a new one starts at 0
+CHECKS_SINCE = OBSERVATIONS_SINCE = 2
 POINT_COLUMNS = "time_s, rr_state, rr, rr_confidence, rr_sources, hr_state, hr, hr_confidence, hr_sources"
 ALERT_COLUMNS = "alert_id, casualty_id, pod_id, cause, reason, raised_s, origin"
 
 CASE, POD, ACTION = TypeAdapter(SavedCase), TypeAdapter(SavedPod), TypeAdapter(Action)
-CHECK = TypeAdapter(FiledCheck)
+CHECK, OBSERVATION = TypeAdapter(FiledCheck), TypeAdapter(Observation)
 Row = tuple[Any, ...]
 
 

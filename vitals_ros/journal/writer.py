@@ -194,6 +194,9 @@ def _write_state(connection: sqlite3.Connection, changes: Changes) -> None:
     for check_id, filed in changes.checks.items():
         text = schema.CHECK.dump_json(filed, warnings=False).decode()
         connection.execute("INSERT OR REPLACE INTO checks VALUES (?, ?)", (check_id, text))
+    for casualty_id, observation in changes.observations:
+        text = schema.OBSERVATION.dump_json(observation, warnings=False).decode()
+        connection.execute("INSERT INTO observations VALUES (?, ?)", (casualty_id, text))
     for gone, kept in changes.merges:
-        for table in ("readings", "alerts", "actions"):
+        for table in ("readings", "observations", "alerts", "actions"):
             connection.execute(f"UPDATE {table} SET casualty_id = ? WHERE casualty_id = ?", (kept, gone))

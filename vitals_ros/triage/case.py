@@ -79,12 +79,9 @@ class Case:
             self.unsaved = True
 
     def add(self, report: ThermalReport | MuscleReport, now_s: float) -> None:
-        if isinstance(report, MuscleReport):
-            self.extras.add_muscle(report, now_s)
-        else:
-            self.extras.add_thermal(report, now_s)
-            if report.airflow is not None:
-                self.signs.triggers.add_airflow(report.airflow)
+        self.extras.add(report, now_s)
+        if isinstance(report, ThermalReport) and report.airflow is not None:
+            self.signs.triggers.add_airflow(report.airflow)
 
     def set_child(self, child: bool) -> None:
         self.chart.child = child

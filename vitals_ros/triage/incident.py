@@ -72,13 +72,13 @@ class Incident:
         with self._lock:
             views = pod.views if (pod := self._roster.by_id.get(report.pod_id)) else []
             fresh = [view for view in views if abs(view.vitals.stamp_s - report.stamp_s) < self._rules.stale_s]
-            # A radar's watch on a muscle knows no track. A face with none may be a bystander's.
-            only_one = isinstance(report, MuscleReport) and not report.track_id and len(views) == 1
-            theirs = [view for view in fresh if only_one or view.track[1] == report.track_id]
+            theirs = [view for view in fresh if report.may_be_of(view.track[1], alone=len(views) == 1)]
             if len(theirs) == 1:
                 case, now_s = self._cases.of_view[theirs[0]], self._clock()
                 case.add(report, now_s)
                 self._cases.assess(case, now_s)
+                if seen := case.extras.take_observation(now_s, self._wall_clock(), report.pod_id, case.origin):
+                    self._ledger.observe(case.casualty_id, seen)
 
     def flush(self) -> None:
         """Stores what is new. Call it about four times a second. A failure becomes one of the snapshot's warnings."""

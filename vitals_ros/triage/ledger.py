@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from vitals_ros.triage.extras import Observation
 from vitals_ros.triage.store import Changes, Entry, Point, Store, StoreError
 
 MAX_WAITING = 20_000  # a reading dropped beyond this is not confirmed to its pod, which sends it again
@@ -22,8 +23,13 @@ class Ledger:
             if entry.sequence and oldest_kept > 1:
                 self.changes.oldest_kept[entry.pod_id, entry.run_id] = oldest_kept
 
+    def observe(self, casualty_id: int, observation: Observation) -> None:
+        if len(self.changes.observations) < MAX_WAITING:
+            self.changes.observations.append((casualty_id, observation))
+
     def merge(self, gone: int, kept: int) -> None:
         self.changes.merges.append((gone, kept))
+        self.changes.observations = [(kept if of == gone else of, seen) for of, seen in self.changes.observations]
         for index, entry in enumerate(self.changes.entries):
             if entry.casualty_id == gone:
                 self.changes.entries[index] = entry._replace(casualty_id=kept)
@@ -41,11 +47,11 @@ class Ledger:
     def commit_all_but_readings(self, now_s: float) -> None:
         """An action needs little room, and may fit where the waiting readings do not. Raises StoreError."""
         try:
-            self._store.write(replace(self.changes, entries=[], oldest_kept={}))
+            self._store.write(replace(self.changes, entries=[], oldest_kept={}, observations=[]))
         except StoreError as error:
             self._fail(error, now_s)
             raise
-        self.changes = Changes(self.changes.entries, self.changes.oldest_kept)
+        self.changes = Changes(self.changes.entries, self.changes.oldest_kept, self.changes.observations)
         if not self.changes.entries:
             self.failure = ""
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 from vitals_ros.triage.action import Action
 from vitals_ros.triage.casualty import Alert, Category, Note, Trigger
 from vitals_ros.triage.check import FiledCheck
+from vitals_ros.triage.extras import Observation
 from vitals_ros.triage.report import Origin, Place
 from vitals_ros.triage.trend import Drift
 from vitals_ros.vitals.reading import Reading
@@ -108,6 +109,7 @@ class Changes:
 
     entries: list[Entry] = field(default_factory=list)
     oldest_kept: dict[Run, int] = field(default_factory=dict)
+    observations: list[tuple[int, Observation]] = field(default_factory=list)  # each with its casualty's id
     cases: dict[int, SavedCase] = field(default_factory=dict)
     pods: dict[str, SavedPod | None] = field(default_factory=dict)  # None forgets one
     alerts: list[Alert] = field(default_factory=list)

@@ -2,7 +2,6 @@
 
 import { duration } from "./words.js";
 
-const FEVERS = { fail: "FEVER", retest: "Use a thermometer", pass: "no fever seen" };
 const STILL_S = 60;
 
 export const extraTags = ({ temperature, stillness }) => [
@@ -10,15 +9,7 @@ export const extraTags = ({ temperature, stillness }) => [
   ...(stillness ? stillnessTags(stillness) : []),
 ];
 
-function temperatureTag({ face_c: degrees, uncertainty_c: doubt, referenced, trend_c_per_hour: trend, fever }) {
-  const digits = referenced ? 1 : 0;
-  const parts = [
-    `Face ${degrees.toFixed(digits)} ±${doubt.toFixed(digits)} °C`,
-    trend !== null && `${trend < 0 ? "−" : "+"}${Math.abs(trend).toFixed(1)} an hour`,
-    referenced ? FEVERS[fever] : "cannot show fever",
-  ];
-  return [parts.filter(Boolean).join(", "), fever === "fail"];
-}
+export const temperatureTag = ({ text, fever }) => [`Face ${text}`, fever === "fail"];
 
 function stillnessTags({ duration_s: seconds, has_moved: hasMoved, tremor_hz: tremor }) {
   return [

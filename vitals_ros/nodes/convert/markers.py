@@ -12,6 +12,7 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from vitals_ros.triage.casualty import Casualty, Category, PodStatus, Priority, Snapshot
+from vitals_ros.triage.extras import remarks
 from vitals_ros.triage.report import Origin, Place
 from vitals_ros.vitals.reading import Reading
 
@@ -79,6 +80,7 @@ def _casualty_text(row: Casualty) -> str:
         f"{row.priority.label.upper()}{tag}",
         f"STALE: no reading for {row.age_s:.0f} s" if row.stale else rates,
         "" if row.priority is Priority.NO_TRIGGER else row.reason,
+        *(line.replace("±", "+/-").replace("°", "") for line in remarks(row.temperature, row.stillness)),
     )
 
 
