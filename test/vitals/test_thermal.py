@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from vitals_ros.samples import FaceTrace, Signal, ThermalTraces, Trace
 from vitals_ros.vitals.estimator import VitalsEstimator
 from vitals_ros.vitals.reading import Airflow, Fever, Reading, Source, State, Thermal, Vitals
-from vitals_ros.vitals.thermal_owners import owners
+from vitals_ros.vitals.thermal_owners import Owners, paired
 from vitals_ros.vitals.thermal_temperature import FaceTemperature
 from vitals_ros.vitals.thermal_view import ThermalView
 
@@ -120,11 +120,47 @@ def test_each_of_two_people_gets_their_own_face_and_a_third_gets_none():
 
 def test_a_face_that_could_be_anothers_is_nobodys():
     below, beside = (0.0, 0.15, 1.0), (0.5, 0.15, 1.0)
-    assert owners({1: FACE}, {4: below, 5: beside}) == {4: 1}
-    assert owners({1: FACE}, {4: below, 5: (0.15, 0.2, 1.1)}) == {}
-    assert owners({1: FACE, 2: replace(FACE, x=0.1)}, {4: below}) == {}
-    assert owners({1: FACE}, {4: (0.0, -0.45, 1.0)}) == {}  # beyond the brow
-    assert (owners({1: FACE}, {}), owners({1: FACE, 2: FACE}, {})) == ({0: 1}, {})
+    assert paired({1: FACE}, {4: below, 5: beside}) == {4: 1}
+    assert paired({1: FACE}, {4: below, 5: (0.15, 0.2, 1.1)}) == {}
+    assert paired({1: FACE, 2: replace(FACE, x=0.1)}, {4: below}) == {}
+    assert paired({1: FACE}, {4: (0.0, -0.45, 1.0)}) == {}  # beyond the brow
+
+
+def other(**change):
+    return replace(FACE, face_id=2, **change)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "first_s"),
+    [
+        ([FACE], lambda t: [other(x=0.03)], 30),
+        ([FACE], lambda t: [replace(FACE, x=t / 100)], 30),
+        ([FACE], lambda t: [other(x=0.3)], 90),
+        ([FACE], lambda t: [other(width=0.24)], 90),
+        ([FACE], lambda t: [other(x=0.3 + 0.2 * (t // 40 % 2))], None),
+        ([FACE], lambda t: [FACE, other(x=0.3)], None),
+        ([], lambda t: [FACE], 90),
+    ],
+    ids=["found again", "followed", "elsewhere", "leaning over", "at work", "two", "beside a body with no face"],
+)
+def test_a_face_that_comes_later_speaks_for_the_casualty_only_after_a_minute_in_one_place(before, after, first_s):
+    owners, owned_s = Owners(), []
+    for second in range(150):
+        faces = {face.face_id: face for face in (before if second < 30 else after(second))}
+        owned_s += [second] * len(owners.read(second, faces, {}, anything_warm=True))
+    assert next((second for second in owned_s if second >= 30), None) == first_s
+
+
+def test_a_medics_breath_does_not_end_a_casualtys_apnea():
+    estimator, rng, states = VitalsEstimator(), np.random.default_rng(0), []
+    medic = other(x=0.3), lambda time_s: 0.3 * NOSE * wave(time_s)
+    for second in range(1, 55):
+        for frame in frames(second, rng, (FACE, lambda _: 0 * NOSE) if second < 25 else medic):
+            estimator.add_thermal(frame)
+        (last,) = estimator.read(second)
+        states.append(last.respiration.state)
+    assert State.APNEA in states and State.OK not in states
+    assert last.thermal == Thermal(State.WEAK_SIGNAL)
 
 
 def test_an_empty_view_and_a_silent_camera_say_so():

@@ -5,7 +5,19 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from vitals_ros.export.facts import AIRFLOWS, CAVEAT, FACE_CAVEAT, SIGNS, Sign, identity, latest, origin_mark, origins, reading_text, utc
+from vitals_ros.export.facts import (
+    AIRFLOWS,
+    CAVEAT,
+    FACE_CAVEAT,
+    SIGNS,
+    Sign,
+    identity,
+    latest,
+    origin_mark,
+    origins,
+    reading_text,
+    utc,
+)
 from vitals_ros.journal.records import CasualtyRecord, ReadingRecord
 from vitals_ros.triage.extras import Observation
 from vitals_ros.triage.report import Origin

@@ -1,7 +1,6 @@
 """What the thermal camera adds to the readings of the sensors that watch the chest."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from vitals_ros.samples import FaceTrace, ThermalTraces
@@ -10,7 +9,7 @@ from vitals_ros.vitals.fusion import RR_TOLERANCE, fuse
 from vitals_ros.vitals.reading import Airflow, Breathing, Reading, Source, State, Thermal, Vitals
 from vitals_ros.vitals.respiration import APNEA_S
 from vitals_ros.vitals.thermal_breath import ThermalBreath
-from vitals_ros.vitals.thermal_owners import owners
+from vitals_ros.vitals.thermal_owners import Chests, Owners
 from vitals_ros.vitals.thermal_temperature import FaceTemperature
 
 BLOCKED_S, BLOCKED_BREATHS = 15.0, 2.0  # the longer of the two; a chest that stops loses its rate sooner
@@ -30,6 +29,7 @@ class _Face:
 class ThermalView:
     def __init__(self) -> None:
         self._faces: dict[int, _Face] = {}
+        self._owners = Owners()
         self._frames: list[ThermalTraces] = []  # those that no reading has reached yet
         self._first_s, self._last_s, self._anything_warm = math.inf, -math.inf, True
 
@@ -38,20 +38,14 @@ class ThermalView:
             raise ValueError("a face in the thermal traces has no place, width or direction")
         self._frames.append(traces)
 
-    def join(
-        self,
-        now_s: float,
-        readings: list[Vitals],
-        chests_m: Mapping[int, tuple[float, float, float]],
-        *,
-        only_sensor: bool,
-    ) -> list[Vitals]:
+    def join(self, now_s: float, readings: list[Vitals], chests_m: Chests, *, only_sensor: bool) -> list[Vitals]:
         """`readings` owe nothing to this camera yet. `chests_m` has the place of each person that they tell of."""
         self._take_frames(now_s)
         live = now_s - self._last_s <= SILENT_S
         breaths = {face_id: face.breath.read(now_s) for face_id, face in self._faces.items()}
         temperatures = {face_id: face.temperature.read(now_s) for face_id, face in self._faces.items()}
-        owned = owners({face_id: face.trace for face_id, face in self._faces.items()}, chests_m) if live else {}
+        traces = {face_id: face.trace for face_id, face in self._faces.items() if live}
+        owned = self._owners.read(now_s, traces, chests_m, anything_warm=live and self._anything_warm)
         joined = []
         for vitals in readings:
             if only_sensor and live:
