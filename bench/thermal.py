@@ -103,14 +103,24 @@ def temperatures(rng: np.random.Generator) -> str:
 
 
 def trends(rng: np.random.Generator) -> str:
-    rows = []
-    for emitter, true in (({}, 0.0), ({}, 2.0), (None, 0.0)):
-        thermal = run(scene(rng, [person(rng, 0.6, 1.0, eyes_c_per_hour=true)], emitter=emitter), 330)[-1].thermal
-        trend = thermal.trend_c_per_hour if thermal else None
-        rows.append(
-            ["No emitter" if emitter is None else "Emitter", true, "none" if trend is None else f"{trend:+.2f}"]
-        )
-    return table(["Trend after 330 s", "True °C/h", "Reported"], rows)
+    """One run of each person is scored at several times."""
+    errors: dict[int, list[float]] = {5: [], 10: []}
+    count = 8
+    for true in np.linspace(-3, 3, count).tolist():
+        readings = run(scene(rng, [person(rng, 0.55, 1.5, eyes_c_per_hour=true)], emitter={}), 60 * max(errors))
+        for minutes, found in errors.items():
+            thermal = next(v.thermal for v in readings if v.stamp_s == 60 * minutes)
+            if thermal and thermal.trend_c_per_hour is not None:
+                found.append(abs(thermal.trend_c_per_hour - true))
+    rows = [
+        [
+            f"After {minutes} min",
+            f"{len(found)} of {count}",
+            *(f"{of(found or np.nan):.2f}" for of in (np.mean, np.max)),
+        ]
+        for minutes, found in errors.items()
+    ]
+    return table(["Trend, 0.55-1.5 m", "Given", "Mean error °C/h", "Worst °C/h"], rows)
 
 
 def airways(rng: np.random.Generator) -> str:
@@ -143,17 +153,21 @@ def airways(rng: np.random.Generator) -> str:
 
 
 def nobody(rng: np.random.Generator) -> str:
-    def thing(at: float) -> Plan:
+    def thing(at: float, most_swing_c: float) -> Plan:
         distance_m, size_m = rng.uniform(0.6, 2), tuple(rng.uniform(0.1, 0.35, 2))
-        pulse = {"swing_c": rng.uniform(0, 2), "per_minute": rng.uniform(6, 40)}
+        pulse = {"swing_c": rng.uniform(0, most_swing_c), "per_minute": rng.uniform(6, 40)}
         place = {"distance_m": distance_m, "offset_m": (at * distance_m, rng.uniform(-0.2, 0.2))}
         return {"size_m": size_m, "surface_c": rng.uniform(30, 45)} | place | pulse
 
     rows = []
-    for name, count, things in (("Empty room", 3, ()), ("Three warm, pulsing things", 15, (-0.2, 0, 0.2))):
+    for name, count, things, most_swing_c in (
+        ("Empty room", 3, (), 0),
+        ("Three warm, pulsing things", 100, (-0.2, 0, 0.2), 2),
+        ("Three warm, steady things", 100, (-0.2, 0, 0.2), 0),
+    ):
         seen: Counter[str] = Counter()
         for _ in range(count):
-            for vitals in run(scene(rng, [], things=[thing(at) for at in things]), 30):
+            for vitals in run(scene(rng, [], things=[thing(at, most_swing_c) for at in things]), 30):
                 seen["seconds"] += 1
                 seen["rate"] += vitals.respiration.state in (State.OK, State.APNEA)
                 seen["temperature"] += bool(vitals.thermal and vitals.thermal.face_c)
@@ -164,7 +178,7 @@ def nobody(rng: np.random.Generator) -> str:
 def main() -> None:
     groups = {group.__name__: group for group in (rates, temperatures, trends, airways, nobody)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=1, help="0 was used for tuning")
+    parser.add_argument("--seed", type=int, default=2, help="0 and 1 were used for tuning")
     parser.add_argument("--only", choices=groups)
     args = parser.parse_args()
     cv2.setNumThreads(1)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from vitals_ros.analysis import analyze
+from vitals_ros.samples import ThermalFrame
 from vitals_ros.simulation.scenario import Scenario
 from vitals_ros.simulation.thermal import SimulatedThermalCamera
 from vitals_ros.vision.thermal_emitter import Emitter, EmitterWatch
@@ -42,6 +43,33 @@ def test_what_is_not_a_bare_face_is_not_taken_for_one():
     assert faces({"distance_m": 0.9, "turn_deg": 180}) == []
     assert faces({"distance_m": 0.9, "warmth": {"wears": "glasses"}}) == []
     assert faces(things=[{"distance_m": 1.0}], emitter={}) == []
+
+
+@pytest.fixture(scope="module")
+def heat_k():
+    """Of a person, above the room."""
+    frames = islice(SimulatedThermalCamera(Scenario(people=[{"distance_m": 0.9}])).frames(), 8)
+    mean_c = np.mean([frame.celsius for frame in frames], axis=0)
+    return mean_c - np.float32(np.percentile(mean_c, 20))
+
+
+@pytest.mark.parametrize(("below", "share"), [((0.9, 1.1), 0.0), ((1.3, 2.0), 1.2)], ids=["no neck", "a hotter body"])
+def test_a_face_needs_a_body_that_could_be_its_own(heat_k, below, share):
+    (face,) = find_faces(20 + heat_k, 20.0)
+    top, bottom = (round(face.centre_px.imag + widths * face.width_px) for widths in below)
+    changed_k = heat_k.copy()
+    changed_k[top:bottom][heat_k[top:bottom] > 2] = share * face.contrast_k
+    assert find_faces(20 + changed_k, 20.0) == []
+
+
+@pytest.mark.parametrize(
+    ("gain", "count"), [(lambda t: 0.02 * math.sin(1.5 * t), 0), (lambda t: 0.04 * (t > 4), 1)], ids=["pulse", "step"]
+)
+def test_a_likeness_of_a_face_that_warms_and_cools_is_no_face(heat_k, gain, count):
+    extractor = ThermalExtractor()
+    for time_s in np.arange(0, 8, 0.25).tolist():
+        seen = extractor.process(ThermalFrame(time_s, 20 + time_s / 100 + heat_k * (1 + gain(time_s))))
+    assert len(seen.faces) == count
 
 
 def test_rate_and_temperature_ride_out_shutter_calibrations():

@@ -48,7 +48,7 @@ class ThermalExtractor:
         faces = tuple(
             self._trace(face_id, track, change_c)
             for face_id, track in self._tracks.items()
-            if track.sightings >= _SIGHTINGS and (change_c := changes_c.get(face_id)) is not None
+            if track.sightings >= _SIGHTINGS and not track.pulses and (change_c := changes_c.get(face_id)) is not None
         )
         return ThermalTraces(stamp_s, faces, self._background_c, self._error_c, self._anything_warm)
 

@@ -17,7 +17,7 @@ FACE_WIDTH_M = 0.16  # of an adult's head
 LEAST_CONTRAST_K = 3.0  # against the background
 LEAST_WIDTH_PX = 9.0
 EYES_C = (22.0, 48.0)  # all that a living face can read, on a sensor that is 5 °C out
-_HEAD, _SKIN = 0.3, 0.75  # the least warmth of each; hair and cloth lie between
+_BODY, _HEAD, _SKIN = 0.12, 0.3, 0.75  # the least warmth of each; hair and masks lie between the last two
 _LEAST_LIKENESS, _LEAST_NEAR_LIKENESS = 8.0, 6.0  # a near face shows more that is its own
 _LEAST_SPOT_K = 0.1
 _COOLED_K = 1.0  # a face with no part this much cooler than its eyes is in air too warm to show a breath
@@ -27,6 +27,7 @@ _SQUARE = (np.linspace(-1, 1, 5) + 1j * np.linspace(-1, 1, 5)[:, None]).ravel()
 _WIDE = (np.linspace(-1, 1, 13) + 1j * np.linspace(-1, 1, 13)[:, None]).ravel()
 _RING = np.exp(2j * np.pi * np.arange(20) / 20)
 _SHOULDERS = np.array([[-0.7], [0.7]]) + np.array([1.4j, 1.8j])
+_NECK = 1j * np.linspace(0.5, 1.6, 12)  # from the chin to the breastbone
 _LOWER_FACE = np.array([-0.2 + 0.25j, 0.2 + 0.25j, -0.13 + 0.42j, 0.13 + 0.42j, LIPS, 0.56j])
 
 
@@ -39,6 +40,7 @@ class Face:
     chinward: complex  # of length one
     bare: bool
     eyes_c: float  # of the warmer one; NaN if their corners do not stand out
+    contrast_k: float  # of that eye over the background, whether or not they do
 
 
 def find_faces(celsius: np.ndarray, background_c: float) -> list[Face]:
@@ -97,9 +99,7 @@ def _face_on(
 
     eyes = at(EYES[:, None] + 0.06 * _SQUARE).max(axis=1)
     brows = at(EYES[:, None] + np.array([-0.14j, -0.2j])).mean(axis=1)
-    shoulders = at(_SHOULDERS)  # which a hand, or a bottle, lacks; a near face's may lie beyond the picture
-    shouldered = ((shoulders > 0.12) | (shoulders < -1) & (width_px > _NEAR_PX)).any(axis=1).all()
-    if eyes.min() < 0.9 or brows.min() < _SKIN or not shouldered:
+    if eyes.min() < 0.9 or brows.min() < _SKIN or not _is_body(at(_NECK), at(_SHOULDERS), width_px):
         return None
     eyes_show = (eyes - brows).min() * contrast_k > _LEAST_SPOT_K
     aside = abs(((match.centre_px - head_px) / match.across_px).real)
@@ -107,8 +107,21 @@ def _face_on(
     bare = cooled and aside < 0.22 and at(_LOWER_FACE).min() > _SKIN
     if not (bare or eyes_show):
         return None
-    eyes_c = background_c + contrast_k * float(eyes.max()) if eyes_show else math.nan
-    return Face(match.centre_px, width_px, 1j * match.across_px / abs(match.across_px), bool(bare), eyes_c)
+    eyes_k, chinward = contrast_k * float(eyes.max()), 1j * match.across_px / abs(match.across_px)
+    eyes_c = background_c + eyes_k if eyes_show else math.nan
+    return Face(match.centre_px, width_px, chinward, bool(bare), eyes_c, eyes_k)
+
+
+def _is_body(neck: np.ndarray, shoulders: np.ndarray, width_px: float) -> bool:
+    """It joins the head with no cold gap, is broad on both sides, and is nowhere warmer than the face.
+
+    A near face's may lie beyond the picture.
+    """
+
+    def warm(warmth: np.ndarray) -> np.ndarray:
+        return (warmth > _BODY) | (warmth < -1) & (width_px > _NEAR_PX)
+
+    return bool(warm(neck).all() and warm(shoulders).any(axis=1).all() and max(neck.max(), shoulders.max()) < 1.02)
 
 
 def _match(warmth: np.ndarray, head_px: complex, acrosses_px: np.ndarray) -> Match:

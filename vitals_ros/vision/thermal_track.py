@@ -19,12 +19,15 @@ _LEAST_BLUR_PX = 0.75  # a tile of less would change as it slides from one pixel
 _MOST_MISFIT = 0.2  # of the face's own pattern
 _STEEPEST = 0.22  # of the face's contrast, from one tile to the next
 _MOST_STEPS = 8
+_PULSE_K, _PULSE_SIGHTINGS = 0.3, 15
 
 
 class FaceTrack:
     def __init__(self, face: Face, celsius: np.ndarray, background_c: float, stamp_s: float) -> None:
         self.face, self.centre_px, self.recognised_s = face, face.centre_px, stamp_s
         self.sightings = 1
+        self._contrasts_k = deque([face.contrast_k], maxlen=_PULSE_SIGHTINGS)
+        self.pulses = False  # a breath leaves the eyes as they are, so whatever warms and cools there is no face
         self._width_px, self._chinward = face.width_px, face.chinward
         self._path: deque[tuple[float, complex]] = deque()
         self._change_c = np.zeros(len(_PLACES))
@@ -46,6 +49,8 @@ class FaceTrack:
         moved = abs(face.centre_px - self.centre_px) > 0.2 * self._width_px
         if not (turned or moved or abs(math.log(face.width_px / self._width_px)) > 0.2):
             self.face, self.recognised_s, self.sightings = face, stamp_s, self.sightings + 1
+            self._contrasts_k.append(face.contrast_k)
+            self.pulses = _swing(np.array(self._contrasts_k)) > _PULSE_K
             if self._path and self._path[-1][0] == stamp_s:
                 self._adopt(celsius)
 
@@ -90,3 +95,8 @@ class FaceTrack:
         places_px = np.clip(centre_px + self._width_px * _GRID, 0, count - 1)
         weights = np.exp(-0.5 * np.minimum(((np.arange(count) - places_px[:, None]) / blur_px) ** 2, 60))
         return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _swing(values: np.ndarray) -> float:
+    """The lesser of their greatest rise and their greatest fall, so that a step or a drift has none."""
+    return float(min((values - np.minimum.accumulate(values)).max(), (np.maximum.accumulate(values) - values).max()))
