@@ -15,7 +15,7 @@ from vitals_ros.triage.check import Check
 from vitals_ros.triage.order import Order, Progress
 
 POLL_S = 0.1
-ASK_S = 3.0
+ASK_S, ASK_AGAIN_S = 7.0, 2.0  # DDS announces itself every 3 s, and can drop its first answer to a newcomer
 
 
 class MeasureCaller:
@@ -43,11 +43,13 @@ class MeasureCaller:
     def filed(self, tag: str) -> list[tuple[Check, float]] | None:
         """The tag's checks and their ages, the newest first. None if no coordinator answers."""
         deadline_s = time.monotonic() + ASK_S
-        if not self._lists.wait_for_service(ASK_S / 2):
-            return None
-        future = self._lists.call_async(srv.ListChecks.Request(tag=tag))
-        self._executor.spin_until_future_complete(future, max(deadline_s - time.monotonic(), POLL_S))
-        return [(check_of(each), each.age_s) for each in future.result().checks] if future.done() else None
+        while time.monotonic() < deadline_s:
+            if self._lists.wait_for_service(POLL_S):
+                future = self._lists.call_async(srv.ListChecks.Request(tag=tag))
+                self._executor.spin_until_future_complete(future, ASK_AGAIN_S)
+                if future.done():
+                    return [(check_of(each), each.age_s) for each in future.result().checks]
+        return None
 
     def close(self) -> None:
         self._executor.shutdown()
