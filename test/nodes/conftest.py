@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -49,6 +50,7 @@ def observer(private_ros):
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
 
+    gc.collect()  # a node that an earlier test left half built stays in the graph until it is collected
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     executor = SingleThreadedExecutor()
     node = rclpy.create_node("observer")
