@@ -57,6 +57,16 @@ def test_a_settled_view_is_searched_seldom_and_a_change_wakes_the_search(monkeyp
     assert looks >= 9 and verdicts >= 8 and people == 1
 
 
+@pytest.mark.parametrize(("rate_hz", "spared"), [(30, True), (10, True), (1, False)])
+def test_the_frame_that_a_reading_waits_for_is_spared_the_model_unless_frames_are_few(rate_hz, spared):
+    extractor, looks = RegionExtractor(model := Blind(), pose_period_s=0.01), []
+    for tick in range(3 * rate_hz):
+        calls = model.calls
+        extractor.process(replace(breath(False)[tick % 30], stamp_s=(tick + 0.5) / rate_hz))
+        looks.append(model.calls > calls)
+    assert looks[rate_hz:] == [not spared, *[True] * (rate_hz - 1)] * 2
+
+
 def test_someone_who_starts_to_breathe_in_a_settled_view_is_found():
     extractor, rng = RegionExtractor(None), np.random.default_rng(0)
     still = breath()[0]

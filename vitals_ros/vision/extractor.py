@@ -20,6 +20,7 @@ from vitals_ros.vision.track import MAX_MISMATCH, Track
 BODY_REACH_M = 0.5  # a surface that moves this near to someone's chest is part of them
 PROVEN_CREDIT = 3  # from then on, wild motion is a restless person's
 DECOY_CREDIT = -3
+LONGEST_DEFERRAL_S = 0.25
 RESTART_S = 1.0  # a stamp this far in the past means that the clock was set back, or a recording began again
 
 
@@ -55,6 +56,8 @@ class RegionExtractor:
             self._view, self._stamp_s = view, frame.stamp_s
             self._restart()
         step_s = max(frame.stamp_s - self._stamp_s, 1e-3)
+        # A reading waits for the first frame past its second, so that one leaves slow work to the next.
+        awaited = frame.stamp_s % 1 < step_s < LONGEST_DEFERRAL_S
         self._stamp_s = frame.stamp_s
 
         if self._is_frozen(frame):
@@ -66,11 +69,11 @@ class RegionExtractor:
         intensity = frame.intensity.astype(np.float32) if self._tracks else frame.intensity
         people = {track.id: track.update(frame, intensity, step_s) for track in self._tracks}
         settled, looked = self._stillness.is_settled(frame), False
-        if self._poses and self._poses.is_due(frame.stamp_s, settled):
+        if self._poses and not awaited and self._poses.is_due(frame.stamp_s, settled):
             looked = True
             posed, unposed = self._places(Locator.POSE), self._places(Locator.DEPTH)
             self._take_poses(frame, self._poses.step(frame, posed, unposed))
-        for verdict in self._surfaces.step(frame, settled, busy=looked):
+        for verdict in self._surfaces.step(frame, settled, busy=looked or awaited):
             self._take_verdict(frame, verdict)
         self._tracks = [t for t in self._tracks if not t.has_ended(frame.stamp_s) and t.credit > DECOY_CREDIT]
         self._end_doubles()
