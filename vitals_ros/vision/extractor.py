@@ -9,6 +9,7 @@ import numpy as np
 
 from vitals_ros.samples import CameraFrame, Locator, RegionTraces
 from vitals_ros.vision import overlay
+from vitals_ros.vision.frames import Repeats, checked
 from vitals_ros.vision.geometry import Place, Sighting
 from vitals_ros.vision.identity import ONE_CHEST_M, SAME_PERSON_M, is_on_trunk, is_same_chest
 from vitals_ros.vision.pose import PoseModel
@@ -46,11 +47,11 @@ class RegionExtractor:
         self._surfaces = SurfaceSearch()
         self._stillness = Stillness()
         self._traces = RegionTraces(self._stamp_s, searching=True)
-        self._pixels = b""
+        self._repeats = Repeats()
         self._poses = PoseSearch(self._model, self._pose_period_s) if self._model else None
 
     def process(self, frame: CameraFrame) -> RegionTraces:
-        frame = _checked(frame)
+        frame = checked(frame)
         view = (frame.depth_m.shape, frame.intrinsics)
         if view != self._view or frame.stamp_s < self._stamp_s - RESTART_S:
             self._view, self._stamp_s = view, frame.stamp_s
@@ -60,7 +61,7 @@ class RegionExtractor:
         awaited = frame.stamp_s % 1 < step_s < LONGEST_DEFERRAL_S
         self._stamp_s = frame.stamp_s
 
-        if self._is_frozen(frame):
+        if self._repeats.is_repeat(frame) and np.isfinite(frame.depth_m).any():
             # Filters that settle on a frozen frame would look like a faint live signal, or like apnea.
             self._surfaces.doubt(frame.stamp_s)
             self._traces = replace(self._traces, stamp_s=frame.stamp_s, searching=not self._traces.people)
@@ -91,10 +92,6 @@ class RegionExtractor:
     def overlay(self, frame: CameraFrame) -> np.ndarray:
         """The frame as rgb8, with regions, keypoints, decoys, and how each person was found."""
         return overlay.draw(frame, self._tracks, self._decoys(frame))
-
-    def _is_frozen(self, frame: CameraFrame) -> bool:
-        previous, self._pixels = self._pixels, frame.depth_m.tobytes()
-        return previous == self._pixels and bool(np.isfinite(frame.depth_m).any())
 
     def _end_doubles(self) -> None:
         """Of two tracks on one chest, one that came from elsewhere may be another person's. Else the older stays."""
@@ -141,17 +138,3 @@ class RegionExtractor:
                 track.observe(frame, Sighting(verdict.place))
         elif track.locator is Locator.DEPTH and track.credit < PROVEN_CREDIT:
             track.credit -= 1
-
-
-def _checked(frame: CameraFrame) -> CameraFrame:
-    depth_m, camera = frame.depth_m, frame.intrinsics
-    if depth_m.ndim != 2 or depth_m.shape != frame.intensity.shape or not depth_m.size:
-        raise ValueError(f"depth {depth_m.shape} and intensity {frame.intensity.shape} must be images of one size")
-    if not (camera.fx > 0 and camera.fy > 0 and math.isfinite(camera.fx + camera.fy + camera.cx + camera.cy)):
-        raise ValueError(f"the camera is not calibrated: {camera}")
-    if not math.isfinite(frame.stamp_s):
-        raise ValueError(f"{frame.stamp_s} is not a time stamp")
-    # REP 118 also allows infinities, and some drivers write zero.
-    depth_m = depth_m.astype(np.float32)
-    depth_m[(depth_m <= 0) | (depth_m == np.inf)] = np.nan
-    return CameraFrame(frame.stamp_s, depth_m, frame.intensity, camera)

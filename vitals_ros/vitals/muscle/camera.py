@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from vitals_ros.limbs import LIMBS, Limb
 from vitals_ros.samples import CameraFrame
+from vitals_ros.vision.frames import Repeats, checked
 from vitals_ros.vision.limb import ENDS, MUSCLE, ROOM, SIDEWAYS, TRUNK, LimbRegion
 from vitals_ros.vitals.feed import SILENT_S, Feed
 from vitals_ros.vitals.muscle.reading import Muscle
@@ -32,7 +32,7 @@ class LimbWatcher:
         self._limb = LIMBS[limb]
         self._people: dict[int, _Person] = {}
         self._view: object = None
-        self._pixels = b""
+        self._repeats = Repeats()
         self._first_s, self._live_s = math.inf, -math.inf
 
     def add_poses(self, skeletons: Mapping[int, np.ndarray]) -> None:
@@ -45,16 +45,14 @@ class LimbWatcher:
             person.keypoints = skeletons[track_id]
 
     def add(self, frame: CameraFrame) -> None:
-        previous, self._pixels = self._pixels, frame.depth_m.tobytes()
-        if previous == self._pixels:  # frozen, which must not pass for stillness
+        frame = checked(frame)
+        if self._repeats.is_repeat(frame):
             return
         if (view := (frame.depth_m.shape, frame.intrinsics)) != self._view:
             self._view, self._people = view, {}
         self._first_s, self._live_s = min(self._first_s, frame.stamp_s), frame.stamp_s
-        depth_m = frame.depth_m.astype(np.float32)
-        depth_m[(depth_m <= 0) | (depth_m == np.inf)] = np.nan
         for person in self._people.values():
-            person.add(replace(frame, depth_m=depth_m))
+            person.add(frame)
 
     def read(self, now_s: float) -> list[Muscle]:
         if now_s - self._live_s > SILENT_S:
