@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from vitals_ros.limbs import LIMBS
 from vitals_ros.radar.fmcw import LIGHT_M_S, range_profile
 from vitals_ros.samples import RangeProfile, Signal, Trace
 from vitals_ros.simulation.camera import SimulatedCamera
@@ -46,10 +47,15 @@ def watch(watcher, samples, seconds, before=lambda sample: None):
 
 
 def by_camera(limb, seconds, events=(), **person):
-    """The keypoints are the true ones, 3 cm out. The bench and the graph's test use the pose model's."""
+    """The keypoints are the true ones, 3 cm out, and with the limb's a third of the way up it.
+
+    The bench and the graph's test use the pose model's.
+    """
     scenario = Scenario(people=[ARM | person], events=events)
     watcher = LimbWatcher(limb)
     keypoints = np.column_stack([Truth(scenario).people[0].keypoints_px(0) + 5, np.ones(17)])
+    joints = [*LIMBS[limb].joints]
+    keypoints[joints] -= np.diff(keypoints[joints], axis=0) / 3
     return watch(watcher, SimulatedCamera(scenario).frames(), seconds, lambda _: watcher.add_poses({4: keypoints}))
 
 

@@ -6,13 +6,22 @@ from contextlib import suppress
 
 import numpy as np
 
+from vitals_ros.dsp.order import median
 from vitals_ros.limbs import LIMBS, Limb
 from vitals_ros.samples import CameraFrame
 from vitals_ros.vision.frames import Repeats, checked
-from vitals_ros.vision.limb import ENDS, MUSCLE, ROOM, SIDEWAYS, TRUNK, LimbRegion
+from vitals_ros.vision.limb import ENDS, MUSCLES, ROOM, SIDEWAYS, TRUNK, LimbRegion
 from vitals_ros.vitals.feed import SILENT_S, Feed
-from vitals_ros.vitals.muscle.reading import Muscle
-from vitals_ros.vitals.muscle.tracker import BACKGROUND_S, LEAST_S, MOST_TRAVEL_MM, Movement, MuscleTracker, without
+from vitals_ros.vitals.muscle.reading import RATE_HZ, Muscle
+from vitals_ros.vitals.muscle.tracker import (
+    BACKGROUND_S,
+    LEAST_S,
+    MOST_NOISE_MM,
+    MOST_TRAVEL_MM,
+    Movement,
+    MuscleTracker,
+    without,
+)
 from vitals_ros.vitals.muscle.tremor import find_tremor
 from vitals_ros.vitals.reading import State
 
@@ -22,6 +31,7 @@ _RETRY_S = 1.0
 _LOST_S = 1.0  # without sight of the limb, before it is placed anew
 _MISPLACED_S = 12.0  # longer than two looks of the pose model at a settled view
 _SIDEWAYS_MM = 8.0  # in a second
+_LEAST_STEP_MM = 0.4  # to show that the muscle is not where the pose puts it
 _SHAKEN = 0.5  # the room's tremor over the limb's, above which it is the pod that shakes
 
 
@@ -93,7 +103,7 @@ class _Person:
         if window is None or window.duration_s < LEAST_S:
             return Muscle(now_s, State.WARMING_UP, track_id)
         window = window.last(BACKGROUND_S)
-        return self._tracker.update(now_s, _movement(window.stamps_s, window.values, self._region.end_on), track_id)
+        return self._tracker.update(now_s, _movement(window.stamps_s, window.values, self._region.plain), track_id)
 
     def _agrees(self, region: LimbRegion) -> bool:
         """Whether the pose still puts the limb where it is followed, to half its length."""
@@ -102,18 +112,36 @@ class _Person:
         return bool(abs(complex(x, y) - (near + far) / 2) < abs(far - near) / 2)
 
 
-def _movement(stamps_s: np.ndarray, rows: np.ndarray, end_on: bool = False) -> Movement:
+def _movement(stamps_s: np.ndarray, rows: np.ndarray, plain: bool) -> Movement:
     """The muscle is measured against a blend of the limb's ends and the trunk whose shares add up to one.
 
-    So a shift of the whole body cancels even if it is the first. Tremor moves all the limb, and is taken as it is.
+    So a shift of the whole body cancels even if it is the first. Tremor moves all the limb: only the room is left out.
+    Of the places where the muscle may be, it is at the one that swells most, or else where the pose puts it.
     """
-    muscle_mm, ends_mm = rows[:, MUSCLE], rows[:, ENDS]
     trunk_mm = rows[:, TRUNK][:, rows[:, TRUNK].any(axis=0)]
-    others_mm = np.column_stack([trunk_mm - ends_mm[:, None], rows[:, SIDEWAYS], rows[:, ROOM]])
-    tremor = find_tremor(stamps_s, muscle_mm)
+    shaking_mm = (_quieter(each_mm, each_mm - rows[:, ROOM]) for each_mm in rows[:, MUSCLES].T)
+    tremor = next(filter(None, (find_tremor(stamps_s, each_mm) for each_mm in shaking_mm)), None)
     room = find_tremor(stamps_s, rows[:, ROOM]) if tremor else None
     spans_mm = np.ptp(rows[stamps_s > stamps_s[-1] - 1], axis=0)
-    moving = np.hypot(*spans_mm[SIDEWAYS]) > _SIDEWAYS_MM or spans_mm[ENDS] > MOST_TRAVEL_MM
     shaken = tremor and room and room.rms_mm > _SHAKEN * tremor.rms_mm
-    around_mm = without(ends_mm, trunk_mm)  # a limb that rests on the trunk rises with each breath
-    return Movement(stamps_s, muscle_mm - ends_mm, others_mm, tremor, bool(moving or shaken), end_on, around_mm)
+    moving = bool(shaken or np.hypot(*spans_mm[SIDEWAYS]) > _SIDEWAYS_MM or spans_mm[ENDS][0] > MOST_TRAVEL_MM)
+    places = []
+    for muscle_mm, ends_mm in zip(rows[:, MUSCLES].T, rows[:, ENDS].T, strict=True):
+        others_mm = np.column_stack([trunk_mm - ends_mm[:, None], rows[:, SIDEWAYS], rows[:, ROOM]])
+        around_mm = without(ends_mm, trunk_mm)  # a limb that rests on the trunk rises with each breath
+        places.append(Movement(stamps_s, muscle_mm - ends_mm, others_mm, tremor, moving, False, around_mm, plain))
+    return max(places, key=_swelling_mm) if stamps_s[-1] - stamps_s[0] >= WARM_UP_S else places[0]
+
+
+def _quieter(*signals_mm: np.ndarray) -> np.ndarray:
+    """Much of a camera's noise is common to all its pixels, but a dark room has more of its own."""
+    return min(signals_mm, key=lambda signal_mm: np.diff(signal_mm).std())
+
+
+def _swelling_mm(movement: Movement) -> float:
+    """The level, over its usual, halfway up its highest step. It is negative where the ends lie on the muscle."""
+    (heights_mm, noise_mm), level_mm = movement.edges, movement.displacement_mm - median(movement.displacement_mm)
+    if noise_mm > MOST_NOISE_MM:
+        return 0.0
+    steps = (at for at, mm in heights_mm.items() if abs(mm) > _LEAST_STEP_MM)
+    return max((level_mm[at - RATE_HZ // 2 : at + RATE_HZ // 2].mean() for at in steps), key=abs, default=0.0)

@@ -2,20 +2,22 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from vitals_ros.dsp.order import median
 from vitals_ros.dsp.series import decimate, sample_rate_hz
-from vitals_ros.vitals.muscle.edges import find_edges
+from vitals_ros.vitals.muscle.edges import Edges, find_edges
 from vitals_ros.vitals.muscle.reading import RATE_HZ, Muscle, Tremor
 from vitals_ros.vitals.reading import State
 
 WINDOW_S = 20.0  # in which edges and noise are measured
 BACKGROUND_S = 40.0  # in which a chest shows most of what it can do
 LEAST_S = 2.0  # for a displacement
-MOST_NOISE_MM = 0.13  # more could hide a contraction of 1 mm
+SURE_NOISE_MM = 0.1  # more could hide a contraction of 1 mm, of which a region shows 0.5 to 0.9
+MOST_NOISE_MM = 0.13  # more could pass for one
 LEAST_RATE_HZ = 9.0  # a slower sensor shows neither a contraction's edge nor any tremor
 MOST_TRAVEL_MM = 12.0  # in two seconds; no muscle swells by more
 _SETTLING_S = 2.0  # after motion
@@ -38,6 +40,17 @@ class Movement:
     moving: bool = False  # the body or the pod
     masked: bool = False  # a contraction might not show, however quiet the signal
     around_mm: np.ndarray | None = None  # the rest of the limb, where the sensor can tell it apart
+    vouched: bool = True  # else only a contraction can show that the sensor is on a muscle
+
+    @cached_property
+    def displacement_mm(self) -> np.ndarray:
+        """Of the last WINDOW_S, at RATE_HZ."""
+        even_mm = decimate(self.stamps_s, np.column_stack([self.own_mm, self.others_mm]), RATE_HZ)
+        return without(even_mm[:, 0], even_mm[:, 1:])[-round(WINDOW_S * RATE_HZ) :]
+
+    @cached_property
+    def edges(self) -> Edges:
+        return find_edges(self.displacement_mm)
 
 
 class MuscleTracker:
@@ -50,11 +63,9 @@ class MuscleTracker:
         self._tremor: Tremor | None = None
 
     def update(self, now_s: float, movement: Movement, track_id: int = 0) -> Muscle:
-        stamps_s = movement.stamps_s
+        stamps_s, displacement_mm = movement.stamps_s, movement.displacement_mm
         tremor = movement.tremor if _is_same(self._tremor, movement.tremor) else None  # chance seldom strikes twice
         self._tremor = movement.tremor
-        even_mm = decimate(stamps_s, np.column_stack([movement.own_mm, movement.others_mm]), RATE_HZ)
-        displacement_mm = without(even_mm[:, 0], even_mm[:, 1:])[-round(WINDOW_S * RATE_HZ) :]
         times_s = stamps_s[-1] - (np.arange(len(displacement_mm))[::-1] + 0.5) / RATE_HZ
         if movement.moving or np.ptp(displacement_mm[-2 * RATE_HZ :]) > MOST_TRAVEL_MM:
             self._moved_s = now_s
@@ -64,7 +75,7 @@ class MuscleTracker:
         if stamps_s[-1] - stamps_s[0] < self._warm_up_s:
             return Muscle(now_s, State.WARMING_UP, track_id, second_mm)
 
-        heights_mm, noise_mm = find_edges(displacement_mm)
+        heights_mm, noise_mm = movement.edges
         if movement.masked or noise_mm > MOST_NOISE_MM or sample_rate_hz(stamps_s) < LEAST_RATE_HZ:
             return Muscle(now_s, State.OK if tremor else State.WEAK_SIGNAL, track_id, second_mm, tremor=tremor)
         count, risen_s = 0, -math.inf
@@ -77,7 +88,8 @@ class MuscleTracker:
                     return Muscle(now_s, State.MOTION, track_id)
                 count, self._counted_s = count + 1, at_s
             risen_s = at_s if height_mm > 0 else -math.inf
-        return Muscle(now_s, State.OK, track_id, second_mm, count, tremor)
+        sure = count or tremor or (noise_mm <= SURE_NOISE_MM and (movement.vouched or self._counted_s > self._moved_s))
+        return Muscle(now_s, State.OK if sure else State.WEAK_SIGNAL, track_id, second_mm, count, tremor)
 
     def _carried_on(self, now_s: float, times_s: np.ndarray, displacement_mm: np.ndarray) -> tuple[float, ...]:
         """The last second. Each window has a level of its own, so it is joined to the second before."""
