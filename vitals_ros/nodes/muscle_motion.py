@@ -22,7 +22,7 @@ POSES_LOST_S = 5  # of frames without keypoints, which come with every frame
 
 _ADVICE = {
     State.NO_SUBJECT: "nobody's limb is found there",
-    State.WEAK_SIGNAL: "a contraction of 1 mm might not show; move closer, and keep the limb clear of the chest",
+    State.WEAK_SIGNAL: "a contraction might not show; move closer, keep the limb clear of the chest, or tense it once",
 }
 
 

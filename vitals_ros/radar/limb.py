@@ -18,6 +18,9 @@ _RECENT_S = 8.0
 _MOVES = 4.0  # the echo's variance over its noise's
 _NOISE_S = 0.02  # of smoothing, which a contraction outlasts
 _AT_RANGE = 0.1  # of a source's strongest bin, the share of power that the chosen bin must have
+_NOW_S, _STEADY = 0.7, 0.1  # the edge of a contraction does not fill this time evenly
+_SHAKES = 4.0  # in power, over noise and breath
+_WANDER_S, _WANDERS, _DRIFT_RAD = 1.0, 2.0, 0.08  # the second is a variance over its noise's
 _FIT_POINTS = 300
 
 
@@ -65,19 +68,17 @@ class Beams:
         echo = gaussian_filter1d(self._cells @ beams[best], _NOISE_S * self._rate_hz, mode="nearest")
         return centred(echo, int(_RECENT_S * self._rate_hz))
 
-    def shaking(self, recent_s: float) -> np.ndarray:
-        """The beam with the most fast change of late, for the slow change before. It may hold nothing but noise."""
+    def shaking(self, recent_s: float) -> tuple[np.ndarray, bool]:
+        """The beam with the most fast change of late, for the slow change before, and whether it shakes just now."""
         recent = self._cells[-int(recent_s * self._rate_hz) :]
         fast = recent - gaussian_filter1d(recent, _SMOOTH_S * self._rate_hz, axis=0, mode="nearest")
         before = self._steps[: max(len(self._steps) - self._recent, len(self._steps) // 2)]
         change = _loaded(fast)
         noise = median(np.linalg.eigvalsh(change)) if len(change) >= 8 else 0.0
-        beam = eigh(change, _loaded(before) + noise * np.eye(len(change)))[1][:, -1]
-        return (
-            centred(self._cells @ beam.conj(), len(recent))
-            if self._at_range(np.array([beam, change @ beam])).any()
-            else self.still()
-        )
+        beam = eigh(change, _loaded(before) + noise * np.eye(len(change)))[1][:, -1].conj()
+        now = np.abs(fast[-max(int(_NOW_S * self._rate_hz), 3) :] @ beam) ** 2
+        thirds = [part.mean() for part in np.array_split(now, 3)]
+        return centred(self._cells @ beam, len(recent)), min(thirds) > max(_SHAKES, _STEADY * max(thirds))
 
     def still(self) -> np.ndarray:
         """A limb that has not moved cannot be told from anything else that is still at its range."""
@@ -88,6 +89,19 @@ class Beams:
     def _at_range(self, patterns: np.ndarray) -> np.ndarray:
         by_bin = (np.abs(patterns) ** 2).reshape(-1, *self._shape).sum(axis=1)
         return by_bin[:, self._chosen] >= _AT_RANGE * by_bin.max(axis=1)
+
+
+def is_alive(cells: np.ndarray, rate_hz: float, noise: float) -> bool:
+    """Whether samples × cells hold more than furniture. Even a limb at rest wanders by a tenth of a millimetre.
+
+    A radar's drift turns all echoes alike. A limb turns by more, or changes their pattern.
+    """
+    block = int(_WANDER_S * rate_hz) + 1
+    means = cells[len(cells) % block :].reshape(-1, block, cells.shape[1]).mean(axis=1)
+    usual = means.mean(axis=0)
+    power, change = np.vdot(usual, usual).real + 1e-30, np.var(means, axis=0).sum()
+    alike = np.var(means @ usual.conj()) / power
+    return bool(change - min(alike, _DRIFT_RAD**2 * power) > _WANDERS * cells.shape[1] * noise / block)
 
 
 def plain_echo(cells: np.ndarray, recent: int) -> tuple[np.ndarray, bool]:

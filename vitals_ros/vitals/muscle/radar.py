@@ -1,18 +1,22 @@
 """A muscle as a radar sees it: at a chosen range of its profiles, or in a recorded trace."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from vitals_ros.dsp.order import median, quantile
 from vitals_ros.dsp.series import decimate
 from vitals_ros.radar.fmcw import LIGHT_M_S
-from vitals_ros.radar.limb import Beams, centred, plain_echo, slow_steps
+from vitals_ros.radar.limb import Beams, centred, is_alive, plain_echo, slow_steps
+from vitals_ros.radar.shaking import glints, unwrapped
 from vitals_ros.samples import RangeProfile, Signal, Trace
 from vitals_ros.vitals.feed import Feed, Window
 from vitals_ros.vitals.muscle.reading import Muscle
 from vitals_ros.vitals.muscle.tracker import BACKGROUND_S, LEAST_S, WINDOW_S, Movement, MuscleTracker
-from vitals_ros.vitals.muscle.tremor import SUSTAINED_S, find_tremor
+from vitals_ros.vitals.muscle.tremor import BAND_HZ, SUSTAINED_S, find_tremor
 from vitals_ros.vitals.reading import State
 
 WARM_UP_S = 14.0  # nearly the slowest breath, which must be seen before it can be told from a contraction
@@ -23,6 +27,7 @@ _ECHO_OVER_NOISE = 4.0  # in power
 _ALIVE_RAD = 0.04  # in a quarter of a second; a radar's own drift is less
 _BREATH_REACHES = 0.003  # of the change in the chest's own bin, in power
 _SHAKEN_RAD = 0.5
+_LEAPS = 8.0  # in power, over the noise
 _WRAPS_RAD, _MOST_WRAPPING = 2.6, 0.1  # a step this near half a turn may have been more
 
 
@@ -117,16 +122,39 @@ class RangeWatcher(_Watcher):
         if np.count_nonzero(fixed) > 4 and quantile((lately - 2 * noise) / power[fixed], 0.25) > _SHAKEN_RAD**2:
             return Movement(window.stamps_s, np.zeros(len(room)), others_mm, moving=True)
         # A chest is always on the move, and a muscle seldom: the median is the chest's.
-        usual = np.median(change[:, self._apart_m < _BODY_M], axis=0).max()
-        here = np.median(change[:, self._near[self._chosen]])
-        return self._beamed(window, near, others_mm, here > noise and here > _BREATH_REACHES * usual)
+        usual = np.median(change, axis=0) * (self._apart_m < _BODY_M)
+        here = usual[self._near[self._chosen]]
+        breathes = here > noise and here > _BREATH_REACHES * usual.max()
 
-    def _beamed(self, window: Window, near: np.ndarray, others_mm: np.ndarray, breathes: bool) -> Movement:
-        beams, stamps_s = Beams(near, self._chosen, window.rate_hz), window.stamps_s
-        shaking = beams.shaking(SUSTAINED_S)
-        wraps = _wraps(shaking[-int(SUSTAINED_S * window.rate_hz) :])
-        if not wraps and (tremor := find_tremor(stamps_s, self._mm(shaking))):
-            return Movement(stamps_s, self._mm(shaking), others_mm, tremor, masked=True)
+        beams = Beams(near, self._chosen, rate_hz)
+        shaking, shakes = beams.shaking(SUSTAINED_S)
+        # A shiver moves all of the body, so no beam sets it apart. But the echo leaps from each frame to the next.
+        leaps = median(np.abs(np.diff(room[-int(rate_hz) - 2 :, self._near[self._chosen]])) ** 2)
+        if found := self._trembling(window, near, shaking, shakes or leaps > max(_LEAPS * noise, here)):
+            return found
+        movement = self._beamed(window, beams, near, others_mm, breathes)
+        # Beside the trunk, what lives in the bin need not be a limb.
+        cells = near[:, :, max(self._chosen - 1, 0) : self._chosen + 2].reshape(len(near), -1)
+        vouched = self._apart_m[usual.argmax()] > _OTHER_M and is_alive(cells, rate_hz, noise)
+        return replace(movement, masked=movement.masked or shakes, vouched=vouched)  # a tremor's onset is like a step
+
+    def _trembling(self, window: Window, near: np.ndarray, echo: np.ndarray, may_wrap: bool) -> Movement | None:
+        stamps_s, nothing = window.last(SUSTAINED_S + 0.3).stamps_s, np.empty((len(echo), 0))
+        recent = slice(-len(stamps_s), None)
+        phases: Iterable[np.ndarray | None] = [] if _wraps(echo[recent]) else [np.unwrap(np.angle(echo[recent]))]
+        if may_wrap:
+            echoes = glints(near[recent].reshape(len(stamps_s), -1), echo[recent])
+            phases = chain(phases, (unwrapped(stamps_s, each, BAND_HZ) for each in echoes))
+        for phase in phases:
+            if phase is not None and (tremor := find_tremor(stamps_s, self._mm_per_rad * phase)):
+                own_mm = np.pad(self._mm_per_rad * phase, (len(echo) - len(phase), 0), "edge")
+                return Movement(window.stamps_s, own_mm, nothing, tremor, masked=True)
+        return None
+
+    def _beamed(
+        self, window: Window, beams: Beams, near: np.ndarray, others_mm: np.ndarray, breathes: bool
+    ) -> Movement:
+        stamps_s = window.stamps_s
         if (stepping := beams.stepping()) is not None:
             # Cancelling a chest bends the arc, perhaps the wrong way. A muscle rests for longer than it works.
             own_mm = self._mm(stepping)
