@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from vitals_ros.graph.declaration import SetupError
 from vitals_ros.graph.settings import NODES, require_known, validated
+from vitals_ros.yaml_file import read_yaml
 
 VERSION = 1
 VERSION_KEY = "config_version"
@@ -21,10 +20,10 @@ def load_config(path: str) -> Config:
     if not path:
         return {}
     try:
-        return _parse(yaml.safe_load(Path(path).read_bytes()))
+        return _parse(read_yaml(Path(path)))
     except OSError as error:
         raise SetupError(f"{path}: {error.strerror}") from None
-    except (yaml.YAMLError, ValueError) as error:
+    except ValueError as error:
         raise SetupError(f"{path}: {' '.join(str(error).split())}") from None
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
-import yaml
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from vitals_ros.limbs import LIMBS
 from vitals_ros.simulation.section import Interval, Section
 from vitals_ros.simulation.thermal_scenario import ThermalScene, Warmth
+from vitals_ros.yaml_file import read_yaml
 
 BUILT_IN = Path(__file__).parent / "scenarios"
 
@@ -69,7 +69,7 @@ class Rhythm(Section):
     @field_validator("per_minute", mode="before")
     @classmethod
     def _constant(cls, value: Any) -> Any:
-        return ((0.0, value),) if isinstance(value, int | float) else value
+        return ((0.0, value),) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
     @model_validator(mode="after")
     def _in_order(self) -> "Rhythm":
@@ -159,7 +159,7 @@ def load_scenario(name_or_path: str | Path) -> Scenario:
     name = str(name_or_path)
     path = BUILT_IN / f"{name}.yaml" if name in built_in_scenarios() else Path(name)
     try:
-        content = yaml.safe_load(path.read_bytes())
+        content = read_yaml(path)
         if not isinstance(content, dict) or "version" not in content:
             raise ValueError("expected a YAML mapping with `version: 1`")
         return Scenario.model_validate(content)
@@ -171,8 +171,6 @@ def load_scenario(name_or_path: str | Path) -> Scenario:
         first = error.errors()[0]
         reason = "unknown key" if first["type"] == "extra_forbidden" else first["msg"].removeprefix("Value error, ")
         fault = f"{'.'.join(map(str, first['loc']))}: {reason}"
-    except (yaml.YAMLError, RecursionError) as error:
-        fault = f"not valid YAML: {error}"
     except ValueError as error:
         fault = str(error)
     printable = "".join(letter if letter.isprintable() else " " for letter in fault)
