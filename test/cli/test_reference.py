@@ -70,6 +70,19 @@ def test_an_unclear_reference_is_refused(tmp_path, header, cause):
     assert reference(tmp_path, header, [1], [70], [80], renames=renames).rates(1)["hr"] == 80
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("time_s,hr\n0,5,72\n", "line 2: there are 3 cells under 2"), ("time_s;hr\n1,001;72\n", "decimals or thousands")],
+)
+def test_a_comma_that_may_be_decimal_is_not_guessed_at(tmp_path, text, cause):
+    path = tmp_path / "oximeter.csv"
+    path.write_text(text)
+    with pytest.raises(RecordingError, match=cause):
+        read_reference(path, {})
+    path.write_text("time_s,hr\n0.5,72,probe moved\n")
+    assert read_reference(path, {})["hr"].tolist() == [[0.5, 72]]
+
+
 def test_a_real_radar_agrees_with_its_belt(shared, capsys):
     radar, belt = (str(shared / "recordings/native/profiles" / name) for name in ("uwb_x4.npz", "uwb_x4_belt.csv"))
     assert main(["analyze", radar, "--reference", belt]) == 0

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vitals_ros.recordings.cells import decimal_marks, parse_number, parse_time_s
+from vitals_ros.recordings.cells import could_be_thousands, decimal_marks, parse_number, parse_time_s
 from vitals_ros.recordings.recording import RecordingError, quoted
 from vitals_ros.recordings.text import read_lines
 
@@ -60,13 +60,36 @@ def read_reference(path: str | Path, renames: Mapping[str, str], *, emg: bool = 
         try:
             sample = list(csv.reader(head[above:], delimiter=delimiter))
             cells = [row[column.index] for row in sample for column in columns.values() if column.index < len(row)]
-            mark = "," if decimal_marks(cells) == {","} else "."
-            series = _gather(csv.reader(chain(head[above:], lines), delimiter=delimiter), above, columns, mark)
+            rows: Iterator[list[str]] = csv.reader(chain(head[above:], lines), delimiter=delimiter)
+            if delimiter == ",":
+                rows = _unsplit(rows, above, head[above - 1].count(",") + 1)
+            series = _gather(rows, above, columns, _decimal_mark(cells))
         except csv.Error as error:
             raise RecordingError(f"a quotation mark is out of place ({error})") from None
     if not series:
         raise RecordingError("there are no values under its header")
     return series
+
+
+def _decimal_mark(cells: list[str]) -> str:
+    marks = decimal_marks(cells)
+    for cell in () if marks else cells:
+        if "," in cell and could_be_thousands(cell):
+            raise RecordingError(
+                f"{quoted(cell)} may have decimals or thousands; save it with no thousands mark and with four decimals"
+            )
+    return "," if marks == {","} else "."
+
+
+def _unsplit(rows: Iterator[list[str]], above: int, width: int) -> Iterator[list[str]]:
+    """Refuses a row whose numbers were split at their decimal commas. A remark beyond the last header is harmless."""
+    for number, row in enumerate(rows, above + 1):
+        if len(row) > width and not row[0].startswith("#") and row[width].strip().isdecimal():
+            raise RecordingError(
+                f"line {number}: there are {len(row)} cells under {width} headers; "
+                "with decimal commas, separate the cells by semicolons"
+            )
+        yield row
 
 
 def _gather(rows: Iterator[list[str]], above: int, columns: dict[str, _Column], mark: str) -> dict[str, np.ndarray]:
