@@ -30,6 +30,22 @@ def test_only_an_address_that_a_roaming_child_started_without_restarts_it(monkey
     assert capsys.readouterr().err == "pod started without the address 192.0.2.9; restarting it\n"
 
 
+@pytest.mark.parametrize(("later", "restarted"), [({"192.0.2.1", "192.0.2.9"}, False), ({"192.0.2.9"}, True)])
+def test_a_post_that_hears_a_pod_restarts_only_once_a_changed_address_has_cut_it_off(
+    monkeypatch, capsys, later, restarted
+):
+    addresses = {"192.0.2.1"}
+    monkeypatch.setattr(module, "reachable_addresses", lambda: frozenset(addresses))
+    monkeypatch.setattr(module, "ADDRESS_POLL_S", 0.0)
+    with Supervisor({"post": ["cat"]}, roaming=["post"]) as supervisor:
+        supervisor.check()
+        addresses = later
+        supervisor.check(in_touch=True)
+        assert not capsys.readouterr().err
+        supervisor.check()
+    assert ("restarting it" in capsys.readouterr().err) == restarted
+
+
 def test_the_demo_has_no_address_to_wait_for(monkeypatch):
     for name, value in localhost_environment().items():
         monkeypatch.setenv(name, value)

@@ -33,13 +33,13 @@ def run_graph(plan: Callable[[], Sequence[Process]], *, table: bool, duration_s:
         processes = plan()
         commands = {process.name: [*launcher, *process.arguments] for process in processes}
         finite = [process.name for process in processes if not process.endless]
-        pods = [process.name for process in processes if process.endless and process.namespace != "/"]
-        supervisor = Supervisor(commands, finite, roaming=pods)
+        supervisor = Supervisor(commands, finite, roaming=[name for name in commands if name not in finite])
+        in_touch = False  # a coordinator that hears a pod is never interrupted
         with stop_signals() as received, supervisor, _waiter(table, started_s) as wait:
             while not received and time.monotonic() - started_s < duration_s:
-                if (status := supervisor.check()) is not None:
+                if (status := supervisor.check(in_touch=in_touch)) is not None:
                     return status
-                wait()
+                in_touch = wait()
     except SetupError as error:
         print(f"vitals-ros: {printable(str(error))}", file=sys.stderr)
         return SETUP_ERROR_STATUS
@@ -68,21 +68,31 @@ def stop_signals() -> Iterator[list[int]]:
 
 
 @contextmanager
-def _waiter(table: bool, started_s: float) -> Iterator[Callable[[], None]]:
-    """A function that waits a moment, and with `table` shows the board once in each second."""
+def _waiter(table: bool, started_s: float) -> Iterator[Callable[[], bool]]:
+    """A function that waits a moment, and with `table` shows the board once in each second.
+
+    It says whether the board has anyone whose pod is heard.
+    """
+
+    def sleep() -> bool:
+        time.sleep(POLL_S)
+        return False
+
     if not table:
-        yield lambda: time.sleep(POLL_S)
+        yield sleep
         return
     from vitals_ros.nodes.board_listener import BoardListener
 
-    shown_s = -1
+    shown_s, heard = -1, False
 
-    def wait() -> None:
-        nonlocal shown_s
+    def wait() -> bool:
+        nonlocal shown_s, heard
         listener.listen(POLL_S)
         if (elapsed_s := math.floor(time.monotonic() - started_s)) > shown_s:
-            shown_s = elapsed_s
-            display.show(listener.board(), elapsed_s, listener.warnings)
+            shown_s, board = elapsed_s, listener.board()
+            heard = any(not row.stale for row in board)
+            display.show(board, elapsed_s, listener.warnings)
+        return heard
 
     with closing(BoardListener()) as listener, BoardDisplay() as display:
         yield wait

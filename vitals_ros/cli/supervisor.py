@@ -71,9 +71,10 @@ class Supervisor:
         for child in self._children.values():
             child.reap(max(0.0, deadline_s - time.monotonic()))
 
-    def check(self) -> int | None:
+    def check(self, *, in_touch: bool = False) -> int | None:
         """Starts whatever is not running, and gives the exit status of a finite child that has ended.
 
+        While `in_touch` with other machines, none is restarted for an address.
         Raises SetupError for a child that was set up wrongly from the start.
         """
         now_s = time.monotonic()
@@ -91,14 +92,17 @@ class Supervisor:
                 print(f"{name} ended with status {status}; restarting it", file=sys.stderr)
         if self._roaming and now_s - self._addresses_read_s >= ADDRESS_POLL_S:
             self._addresses_read_s = now_s
-            self._stop_the_unreachable()
+            self._stop_the_unreachable(in_touch)
         return None
 
-    def _stop_the_unreachable(self) -> None:
+    def _stop_the_unreachable(self, in_touch: bool) -> None:
         addresses = reachable_addresses()
         for name in self._roaming:
             child = self._children[name]
-            if child.died_s is None and (new := addresses - child.addresses):
+            if in_touch:
+                if child.addresses and child.addresses <= addresses:
+                    child.addresses = addresses  # it does without them, and must not restart just as a pod falls silent
+            elif child.died_s is None and (new := addresses - child.addresses):
                 print(f"{name} started without the address {', '.join(sorted(new))}; restarting it", file=sys.stderr)
                 child.process.terminate()
                 child.reap(STOP_TIMEOUT_S)
