@@ -8,9 +8,11 @@ A range-profile file stands in for the device: put your own in `frames`.
 import sys
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import rclpy
+from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 from vitals_ros.msg import RangeProfile
 
@@ -24,7 +26,7 @@ def frames(path: str) -> Iterator[tuple[float, np.ndarray, np.ndarray, float]]:
 
 
 def main(pod_id: str, path: str) -> None:
-    rclpy.init()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)  # or Ctrl-C would shut ROS down under the loop
     publisher = rclpy.create_node("own_radar", namespace=pod_id).create_publisher(RangeProfile, "range_profile", 250)
     for stamp_s, echoes, range_m, carrier_hz in frames(path):
         message = RangeProfile(carrier_hz=carrier_hz, range_m=range_m.tolist())
@@ -34,4 +36,7 @@ def main(pod_id: str, path: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    with suppress(KeyboardInterrupt):
+        main(*sys.argv[1:])
