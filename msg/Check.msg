@@ -16,6 +16,7 @@ uint8 outcome
 string reason        # why it is not MEASURED, for a person to read
 Reading respiration
 Reading heart
+Thermal thermal      # all unknown without a thermal camera; its header and ids are not used
 string finding       # what makes it urgent, such as "not breathing"; empty is no trigger seen, which is not health
 float32 distance_m   # from the pod to the chest
 float32 duration_s

@@ -22,7 +22,7 @@ from vitals_ros.triage.report import Origin
 from vitals_ros.triage.rules import Rules
 from vitals_ros.triage.tags import clean_tag, tag_key
 from vitals_ros.vitals.guidance import Outcome
-from vitals_ros.vitals.reading import Reading, State
+from vitals_ros.vitals.reading import Airflow, Fever, Reading, State, Thermal
 
 RELEASED = Path(__file__).with_name("version_1.db.gz")  # as the coordinator of commit 7eeb8bc wrote it
 
@@ -64,6 +64,17 @@ def test_a_released_journal_opens_whole_and_takes_checks(path, tmp_path):
     assert main(["export", str(path), str(tmp_path / "out"), "--casualty", "1"]) == 0
     assert "SIMULATED; URGENT: breathing is over 30" in (tmp_path / "out" / "casualty-1.html").read_text()
     assert "another" not in (tmp_path / "out" / "checks.csv").read_text()
+
+
+def test_a_blocked_airway_is_urgent_and_reaches_the_export_with_its_temperature(path, tmp_path):
+    thermal = Thermal(State.OK, 38.2, 0.6, True, None, Fever.FAIL, Airflow.ABSENT)
+    CheckOutbox(tmp_path / "pod").add(check(1, thermal=thermal))
+    with Journal(path) as journal:
+        Incident(Rules(), journal).checks.file(*CheckOutbox(tmp_path / "pod").waiting()[0])
+    (filed,) = read_incident(path).checks
+    assert (filed.trigger, filed.check.thermal) == (Trigger.AIRWAY, thermal)
+    assert main(["export", str(path), str(tmp_path / "out")]) == 0
+    assert ",38.2,37.6,38.8,,fail,absent," in (tmp_path / "out" / "checks.csv").read_text()
 
 
 def test_a_check_is_filed_once_at_its_own_time_and_waits_through_restarts(path):

@@ -17,17 +17,26 @@ from vitals_ros.action import Measure
 
 from vitals_ros import msg
 from vitals_ros.journal import read_incident
+from vitals_ros.nodes.convert.checks import check_message, check_of
 from vitals_ros.nodes.convert.common import header_message
 from vitals_ros.nodes.convert.images import image_message
 from vitals_ros.nodes.convert.traces import regions_message
 from vitals_ros.nodes.triage_coordinator import TriageCoordinatorNode
 from vitals_ros.samples import Locator, PersonTrace, RegionTraces
+from vitals_ros.triage.check import Check
 from vitals_ros.vitals.guidance import Instruction, Outcome
+from vitals_ros.vitals.reading import Airflow, Fever, State, Thermal
 
 
 def test_the_codes_are_those_of_the_interfaces():
     assert all(getattr(Measure.Feedback, each.name) == each for each in Instruction)
     assert all(getattr(msg.Check, each.name) == each for each in Outcome)
+
+
+def test_a_checks_temperature_and_airflow_survive_its_message():
+    check = Check(thermal=Thermal(State.OK, 38.25, 0.5, True, None, Fever.FAIL, Airflow.ABSENT))
+    assert check_of(check_message(check)) == check
+    assert check_of(msg.Check()).temperature is None
 
 
 def test_a_check_is_steered_by_a_robot_and_filed_once_a_coordinator_starts(observer, spawn, tmp_path):

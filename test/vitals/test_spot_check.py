@@ -6,14 +6,14 @@ import cv2
 import numpy as np
 import pytest
 
-from vitals_ros.samples import Locator, PersonTrace, RangeProfile, RegionTraces
+from vitals_ros.samples import FaceTrace, Locator, PersonTrace, RangeProfile, RegionTraces, ThermalTraces
 from vitals_ros.simulation.camera import SimulatedCamera
 from vitals_ros.simulation.scenario import Scenario
 from vitals_ros.simulation.truth import Truth
 from vitals_ros.vision.extractor import RegionExtractor
 from vitals_ros.vision.pose import load_pose_model
 from vitals_ros.vitals.guidance import Outcome
-from vitals_ros.vitals.reading import State
+from vitals_ros.vitals.reading import Airflow, Fever, State
 from vitals_ros.vitals.spot_check import SpotCheck
 
 RATE_HZ = 10
@@ -25,7 +25,7 @@ def person(time_s, rr=15, at=(0, 0, 1.5), track_id=1, speed=1.0, hidden=False):
     return PersonTrace(track_id, Locator.POSE, at, *lungs, np.full(4, np.nan), np.full(4, np.nan), 0.0, speed)
 
 
-def run(people, timeout_s=45.0, echo=None):
+def run(people, timeout_s=45.0, echo=None, face=None):
     """`people` gives who is in view at each time, or None for no frame. Returns the ending, when, and what was said."""
     check, said = SpotCheck(0.0, timeout_s), []
     for time_s in np.arange(0.05, 99, 1 / RATE_HZ).tolist():
@@ -33,6 +33,8 @@ def run(people, timeout_s=45.0, echo=None):
             check.add_regions(RegionTraces(1.7e9 + time_s, tuple(seen)))
         if echo:
             check.add_profile(RangeProfile(1.7e9 + time_s, echo(time_s), np.linspace(1, 2, 11), 60e9))
+        if face:
+            check.add_thermal(ThermalTraces(1.7e9 + time_s, (face(time_s),), 20.0, 0.0, True))
         if ending := check.advance(time_s):
             return ending, time_s, said
         said.append(check.guidance.text)
@@ -108,6 +110,28 @@ def test_a_lost_sensor_ends_it_with_no_number():
 def test_the_radar_answers_alone_only_where_there_is_no_camera():
     assert run(lambda t: None, echo=breathing_echo)[0].respiration.per_minute == pytest.approx(15, abs=1)
     assert run(lambda t: [], 25, echo=breathing_echo)[0].outcome is Outcome.TIMED_OUT
+
+
+def feverish(time_s, breath_k=0.3, x=0.0):
+    tiles = np.random.default_rng(round(time_s * RATE_HZ)).normal(0, 0.01, 8)
+    tiles[1] += breath_k * math.sin(math.tau * time_s / 4)
+    return FaceTrace(1, x, -0.3, 0.16, 24.0, math.pi / 2, True, 38.0, 0.5, tiles.astype(np.float32))
+
+
+@pytest.mark.parametrize(
+    ("chest", "face", "airflow", "fever"),
+    [
+        (True, feverish, Airflow.PRESENT, Fever.FAIL),
+        (True, lambda t: feverish(t, breath_k=0), Airflow.ABSENT, Fever.FAIL),
+        (True, lambda t: feverish(t, breath_k=0, x=0.5), Airflow.UNKNOWN, Fever.UNKNOWN),
+        (False, feverish, Airflow.PRESENT, Fever.FAIL),
+    ],
+    ids=["open", "blocked", "a bystander's", "thermal alone"],
+)
+def test_a_thermal_camera_adds_the_airway_and_the_temperature(chest, face, airflow, fever):
+    ending, time_s, _ = run(lambda t: [person(t, at=(0, 0, 1))] if chest else None, face=face)
+    assert (ending.thermal.airflow, ending.thermal.fever) == (airflow, fever)
+    assert ending.respiration.per_minute == pytest.approx(15, abs=1) and time_s < 28
 
 
 def turned(frame, pan_rad, tilt_rad):

@@ -1,6 +1,6 @@
 """Spot checks as JSON, for the board and for `measure --json`."""
 
-from vitals_ros.board.documents import Document, reading_document
+from vitals_ros.board.documents import Document, reading_document, temperature_document
 from vitals_ros.triage.check import Check, FiledCheck
 from vitals_ros.triage.order import Progress
 
@@ -15,6 +15,8 @@ def check_document(check: Check) -> Document:
         "reason": check.reason,
         "respiration": reading_document(check.respiration),
         "heart": reading_document(check.heart),
+        "temperature": temperature_document(check.temperature),
+        "airflow": check.thermal.airflow.name.lower(),
         "finding": check.finding,
         "distance_m": check.distance_m,
         "duration_s": round(check.duration_s, 1),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from vitals_ros.board.check_documents import check_document
 from vitals_ros.cli.live import require_ros, stop_signals
 from vitals_ros.cli.text import printable
-from vitals_ros.export.facts import origin_mark, reading_text
+from vitals_ros.export.facts import origin_mark, reading_text, thermal_remarks
 from vitals_ros.graph.check_settings import TIMEOUT_LIMITS_S
 from vitals_ros.graph.declaration import SETUP_ERROR_STATUS
 from vitals_ros.graph.topics import is_name
@@ -113,6 +113,7 @@ def _row(when: str, check: Check) -> str:
         parts.append(f"NOT MEASURED: {check.reason}")
     if check.outcome is Outcome.MEASURED or check.heart.per_minute:
         parts.append(f"heart {reading_text(check.heart)}")
+    parts += thermal_remarks(check)
     return f"{when:>11}  {'  '.join(filter(None, parts))}"
 
 

@@ -112,7 +112,7 @@ def _checks(casualty: CasualtyRecord) -> Iterable[Sequence[str]]:
         check = filed.check
         remarks = facts.origin_mark([check.origin]), check.finding and f"URGENT: {check.finding}", check.reason
         rates = map(facts.reading_text, (check.respiration, check.heart))
-        yield clock(filed.time_s), *rates, "; ".join(filter(None, remarks))
+        yield clock(filed.time_s), *rates, "; ".join(filter(None, (*remarks, *facts.thermal_remarks(check))))
 
 
 def _alerts(casualty: CasualtyRecord) -> Iterable[Sequence[str]]:

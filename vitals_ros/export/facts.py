@@ -7,6 +7,7 @@ from datetime import datetime, timezone
 
 from vitals_ros.journal.records import ActionRecord, CasualtyRecord, ReadingRecord
 from vitals_ros.triage.action import ActionKind
+from vitals_ros.triage.check import Check
 from vitals_ros.triage.extras import Observation, remarks
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.reading import Reading, State
@@ -60,6 +61,11 @@ def reading_text(reading: Reading) -> str:
 def observation_text(seen: Observation) -> str:
     airflow = [] if seen.airflow is None else [AIRFLOWS[seen.airflow]]
     return "; ".join([*airflow, *remarks(seen.temperature, seen.stillness)])
+
+
+def thermal_remarks(check: Check) -> list[str]:
+    """A lack of airflow is the check's finding."""
+    return remarks(check.temperature, None) + ([AIRFLOWS[True]] if check.thermal.airflow.flows else [])
 
 
 def origins(casualty: CasualtyRecord) -> set[Origin]:

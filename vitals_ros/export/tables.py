@@ -70,13 +70,14 @@ def observation_rows(incident: IncidentRecord) -> Iterator[Row]:
 
 def check_rows(incident: IncidentRecord) -> Iterator[Row]:
     first = "tag", "tag_key", "origin", "time", "pod_id", "child", "outcome", "reason"
-    yield *first, *_SIGN_COLUMNS, "finding", "acknowledged", "duration_s", "check_id"
+    yield *first, *_SIGN_COLUMNS, *_THERMAL_COLUMNS, "finding", "acknowledged", "duration_s", "check_id"
     for filed in incident.checks:
         check = filed.check
         yield (
             *(check.tag, tag_key(check.tag), check.origin.label, utc(filed.time_s), check.pod_id),
             *(str(check.child).lower(), check.outcome.label, check.reason),
-            *(*_cells(check.respiration), *_cells(check.heart), check.finding),
+            *(*_cells(check.respiration), *_cells(check.heart)),
+            *(*_thermal_cells(check.temperature, check.thermal.airflow.flows), check.finding),
             None if filed.acknowledged_s is None else utc(filed.acknowledged_s),
             *(round(check.duration_s, 1), check.check_id),
         )

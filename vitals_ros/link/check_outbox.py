@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from vitals_ros.link.outbox import this_boot_id
 from vitals_ros.link.protocol import uptime_s
 from vitals_ros.link.store import plain, reading_of
 from vitals_ros.triage.check import Check
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.guidance import Outcome
+from vitals_ros.vitals.reading import Thermal
 
 VERSION = 1
 
@@ -34,6 +37,7 @@ def _decode(data: bytes) -> _Kept:
         if kept["version"] != VERSION:
             raise ValueError(f"version {kept['version']}")
         kinds: dict[str, Any] = {"outcome": Outcome, "origin": Origin, "respiration": reading_of, "heart": reading_of}
+        kinds["thermal"] = TypeAdapter(Thermal).validate_python
         check = Check(**kept["check"] | {name: kind(kept["check"][name]) for name, kind in kinds.items()})
         return _Kept(check.checked(), kept["boot_id"], float(kept["uptime_s"]), float(kept["wall_s"]))
     except (AttributeError, KeyError, TypeError) as error:

@@ -14,6 +14,7 @@ from vitals_ros.nodes.base import BaseNode, message_type, qos
 from vitals_ros.nodes.convert.checks import feedback_message
 from vitals_ros.nodes.convert.common import header_message
 from vitals_ros.nodes.convert.images import pixels_of
+from vitals_ros.nodes.convert.thermal import thermal_traces_of
 from vitals_ros.nodes.convert.traces import profile_of, regions_of
 from vitals_ros.triage.check import Check
 from vitals_ros.triage.tags import scanned_tag
@@ -87,6 +88,7 @@ class CheckRun:
 
         self._listen(topics.REGIONS, on_regions)
         self._listen(topics.PROFILES, lambda message: spot.add_profile(profile_of(message)))
+        self._listen(topics.THERMAL_TRACES, lambda message: spot.add_thermal(thermal_traces_of(message)))
 
     def _listen(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
         node = self._node

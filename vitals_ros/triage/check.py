@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, field, replace
 
 from vitals_ros.triage.casualty import Trigger
+from vitals_ros.triage.extras import Temperature, temperature_of
 from vitals_ros.triage.ranking import urgency
 from vitals_ros.triage.report import Origin, Report, plausible
 from vitals_ros.triage.rules import Rules
 from vitals_ros.triage.tags import clean_tag
 from vitals_ros.triage.triggers import VitalTriggers
 from vitals_ros.vitals.guidance import Outcome
-from vitals_ros.vitals.reading import Reading, State, Vitals
+from vitals_ros.vitals.reading import Airflow, Reading, State, Thermal, Vitals
 
 MAX_REASON_LENGTH = 200
 
@@ -25,17 +26,23 @@ class Check:
     reason: str = ""  # why it is not MEASURED
     respiration: Reading = field(default_factory=Reading)
     heart: Reading = field(default_factory=Reading)
+    thermal: Thermal = field(default_factory=Thermal)
     finding: str = ""  # what makes it urgent
     distance_m: float | None = None
     duration_s: float = 0.0
     origin: Origin = Origin.UNKNOWN
 
+    @property
+    def temperature(self) -> Temperature | None:
+        return temperature_of(self.thermal)
+
     def triggers(self, rules: Rules) -> dict[Trigger, str]:
-        """Those that a watched casualty with these rates would raise, the most urgent first."""
+        """Those that a watched casualty with these readings would raise, the most urgent first."""
         triggers, vitals = VitalTriggers(rules), Vitals(0.0, 0, self.respiration, self.heart)
         triggers.set_child(self.child)
         for _ in range(rules.trigger_readings):  # the check has already waited for its readings to agree
             triggers.add(vitals)
+            triggers.add_airflow(self.thermal.airflow is not Airflow.ABSENT)
         return dict(sorted(triggers.reasons(vitals).items(), key=lambda item: urgency(item[0])))
 
     def judged(self, rules: Rules) -> "Check":

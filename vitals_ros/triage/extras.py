@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from vitals_ros.triage.report import Origin, plausible
-from vitals_ros.vitals.reading import Fever
+from vitals_ros.vitals.reading import Fever, Thermal
 
 MOVED_LATELY_S = 60.0
 UNREFERENCED_C = 5.0  # the least uncertainty of a Lepton with no reference emitter in view
@@ -107,7 +107,7 @@ class Extras:
 
     def add(self, report: ThermalReport | MuscleReport, now_s: float) -> None:
         if isinstance(report, ThermalReport):
-            self._temperature, self._airflow = report.temperature and checked(report.temperature), report.airflow
+            self._temperature, self._airflow = report.temperature and _checked(report.temperature), report.airflow
             self._thermal_s = now_s
         elif report.measured:
             if report.contracted or now_s - self._watched_s >= self._stale_s:  # nobody knows what they did in a gap
@@ -134,7 +134,14 @@ class Extras:
         return Stillness(float(math.floor(now_s - self._still_since_s)), self._has_moved, self._tremor_hz)
 
 
-def checked(given: Temperature) -> Temperature | None:
+def temperature_of(thermal: Thermal) -> Temperature | None:
+    if thermal.face_c is None or thermal.uncertainty_c is None:
+        return None
+    trend = thermal.trend_c_per_hour
+    return _checked(Temperature(thermal.face_c, thermal.uncertainty_c, thermal.referenced, trend, thermal.fever))
+
+
+def _checked(given: Temperature) -> Temperature | None:
     """Whoever sent it, nobody is cleared of fever without a reference."""
     if plausible(given.face_c, 0, 60) is None or plausible(given.uncertainty_c, 0, 50) is None:
         return None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from vitals_ros.vitals.reading import Reading
+from vitals_ros.vitals.reading import Reading, Thermal
 
 
 class Instruction(IntEnum):
@@ -90,3 +90,4 @@ class Ending:
     respiration: Reading = field(default_factory=Reading)
     heart: Reading = field(default_factory=Reading)
     distance_m: float | None = None
+    thermal: Thermal = field(default_factory=Thermal)

@@ -66,6 +66,10 @@ class Airflow(IntEnum):
     PRESENT = 1
     ABSENT = 2  # the chest moves, the nose is clearly visible, and no air passes it or the mouth
 
+    @property
+    def flows(self) -> bool | None:
+        return None if self is Airflow.UNKNOWN else self is Airflow.PRESENT
+
 
 @dataclass(frozen=True)
 class Thermal:

@@ -5,16 +5,17 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
-from vitals_ros.samples import RangeProfile, RegionTraces
+from vitals_ros.samples import RangeProfile, RegionTraces, ThermalTraces
 from vitals_ros.vitals.aiming import Target, find_target
 from vitals_ros.vitals.estimator import VitalsEstimator
 from vitals_ros.vitals.fusion import HR_TOLERANCE, RR_TOLERANCE
 from vitals_ros.vitals.guidance import Ending, Guidance, Instruction, Outcome
-from vitals_ros.vitals.reading import Reading, State, Vitals
+from vitals_ros.vitals.reading import Airflow, Reading, State, Thermal, Vitals
 from vitals_ros.vitals.ticker import MAX_POLL_S, Ticker
 
 AGREEING_READINGS = 3  # in a row, within half the tolerance
 HEART_PATIENCE_S = 18.0  # of steady signal, after which breathing is given alone
+AIRWAY_PATIENCE_S = 30.0  # likewise for airflow, while a face is in view
 NEAREST_M, FURTHEST_M = 0.6, 2.5  # advice only: a confident answer from elsewhere stands
 MOVING_MM_S = 30.0
 MOVED_M = 0.1  # a chest that is this far from where it was may be another's, whatever its track
@@ -51,11 +52,26 @@ class _Spell:
     def heart(self) -> Reading:
         return _settled([each.heart for each in self.readings], HR_TOLERANCE)
 
+    @property
+    def thermal(self) -> Thermal:
+        """The latest, but a lack of airflow must have lasted."""
+        seen = [each.thermal or Thermal() for each in self.readings] or [Thermal()]
+        lasted = sum(each.airflow is Airflow.ABSENT for each in seen) == AGREEING_READINGS
+        return seen[-1] if lasted or seen[-1].airflow is Airflow.PRESENT else replace(seen[-1], airflow=Airflow.UNKNOWN)
+
+    def is_complete(self, second: int) -> bool:
+        """A chest's rate comes before a still nose is noticed, and must not be taken for the whole answer."""
+        steady_s, thermal = second - self.began_s, self.thermal
+        airway_unsettled = thermal.state is State.OK and thermal.airflow is Airflow.UNKNOWN
+        if self.respiration.state is not State.OK or (airway_unsettled and steady_s < AIRWAY_PATIENCE_S):
+            return self.respiration.state is State.APNEA
+        return self.heart.state is State.OK or steady_s >= HEART_PATIENCE_S
+
 
 class SpotCheck:
     """Add samples as they come, and `advance` several times a second until there is an ending.
 
-    `now_s` is a monotonic clock. With no camera, it is a check of whoever the radar finds, and gives no aim.
+    `now_s` is a monotonic clock. With no depth camera, it is a check of whoever is found, and gives no aim.
     """
 
     def __init__(self, now_s: float, timeout_s: float, radar_offset_m: float = 0.0) -> None:
@@ -67,7 +83,7 @@ class SpotCheck:
         self._first_frame_s = self._moved_s = -math.inf
         self._target: Target | None = None
         self._spell: _Spell | None = None
-        self.stamp_s = 0.0  # of the latest frame, or with no camera of the latest profile
+        self.stamp_s = 0.0  # of the latest frame, or with no camera of the latest sample
 
     def add_regions(self, regions: RegionTraces) -> None:
         stamp_s = regions.stamp_s
@@ -85,12 +101,12 @@ class SpotCheck:
             self._spell.estimator.add_regions(replace(regions, stamp_s=stamp_s - self._spell.zero_s))
 
     def add_profile(self, profile: RangeProfile) -> None:
-        self._hear("radar", profile.stamp_s)
-        if "camera" not in self._heard_s:
-            self.stamp_s = profile.stamp_s
-            self._spell = self._spell or _Spell(profile.stamp_s, None, self._radar_offset_m)
-        if self._spell and profile.stamp_s >= self._spell.began_s:
-            self._spell.estimator.add_profile(replace(profile, stamp_s=profile.stamp_s - self._spell.zero_s))
+        if spell := self._spell_for("radar", profile.stamp_s):
+            spell.estimator.add_profile(replace(profile, stamp_s=profile.stamp_s - spell.zero_s))
+
+    def add_thermal(self, traces: ThermalTraces) -> None:
+        if spell := self._spell_for("thermal camera", traces.stamp_s):
+            spell.estimator.add_thermal(replace(traces, stamp_s=traces.stamp_s - spell.zero_s))
 
     def advance(self, now_s: float) -> Ending | None:
         self._listened_s += min(now_s - self._polled_s, MAX_POLL_S)
@@ -131,6 +147,14 @@ class SpotCheck:
             self._spell, self._first_frame_s, self._moved_s = None, -math.inf, -math.inf
         return first or stepped
 
+    def _spell_for(self, sensor: str, stamp_s: float) -> _Spell | None:
+        """For the sample of a sensor that cannot aim."""
+        self._hear(sensor, stamp_s)
+        if "camera" not in self._heard_s:
+            self.stamp_s = stamp_s
+            self._spell = self._spell or _Spell(stamp_s, None, self._radar_offset_m)
+        return self._spell if self._spell and stamp_s >= self._spell.began_s else None
+
     def _is_clear(self) -> bool:
         return bool(self._target and not self._target.obstacle)
 
@@ -141,7 +165,7 @@ class SpotCheck:
         """The radar cannot stand in for a camera that is lost, as it cannot say whom the pod now points at."""
         if not self._heard_s:
             return "no samples come from a camera or a radar" if self._listened_s > FIRST_SAMPLE_S else ""
-        sensor = "camera" if "camera" in self._heard_s else "radar"
+        sensor = next(name for name in ("camera", "radar", "thermal camera") if name in self._heard_s)
         return f"the {sensor} has stopped" if self._listened_s - self._heard_s[sensor] > SILENT_S else ""
 
     def _read(self, second: int) -> Ending | None:
@@ -153,16 +177,12 @@ class SpotCheck:
             return None
         if sum(each.respiration.state is State.SENSOR_LOST for each in spell.readings) == AGREEING_READINGS:
             return Ending(Outcome.SENSOR_LOST, "the samples are frozen, or keep breaking off")
-        respiration = spell.respiration
-        complete = spell.heart.state is State.OK or second - spell.began_s >= HEART_PATIENCE_S
-        if respiration.state is State.APNEA or (respiration.state is State.OK and complete):
-            return self._ending(Outcome.MEASURED)
-        return None
+        return self._ending(Outcome.MEASURED) if spell.is_complete(second) else None
 
     def _ending(self, outcome: Outcome, reason: str = "") -> Ending:
         if not (spell := self._spell):
             return Ending(outcome, reason)
-        return Ending(outcome, reason, spell.respiration, spell.heart, self.guidance.distance_m)
+        return Ending(outcome, reason, spell.respiration, spell.heart, self.guidance.distance_m, spell.thermal)
 
     def _advice(self, distance_m: float | None) -> Instruction:
         if distance_m and not NEAREST_M <= distance_m <= FURTHEST_M:

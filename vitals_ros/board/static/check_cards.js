@@ -2,6 +2,7 @@
 
 import { act } from "./actions.js";
 import { fromTemplate, html, reconcile, setAttributes, setText } from "./dom.js";
+import { temperatureTag } from "./extras.js";
 import { duration, ORIGINS, PRIORITIES, STATES, wholeRate } from "./words.js";
 
 const SETTLE_MS = 700; // as for any alert
@@ -26,6 +27,11 @@ export function checkCard(check, minutes, onChoose) {
   const verdict = priority === "unknown" ? "■ NOT MEASURED" : PRIORITIES[priority];
   const age = minutes < 1 ? "under 1 min ago" : `${minutes < 2 ? "1 min" : duration(60 * minutes)} ago`;
   const marks = [ORIGINS[check.origin], check.child && "CHILD"].filter(Boolean).map((mark) => html("span", { class: "loud" }, mark));
+  if (check.temperature) {
+    const [text, isLoud] = temperatureTag(check.temperature);
+    marks.push(html("span", isLoud ? { class: "loud" } : {}, text));
+  }
+  if (check.airflow === "present") marks.push(html("span", {}, "Air flows")); // a lack of it is the finding
   const card = html(
     "button",
     { class: "check", type: "button", "data-priority": priority, "data-trigger": check.trigger },

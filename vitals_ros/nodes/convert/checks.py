@@ -1,18 +1,16 @@
 """Spot checks, and their feedback."""
 
 import math
-from enum import IntEnum
-from typing import TypeVar
 
 import vitals_ros.msg as msg
 from vitals_ros.action import Measure
-from vitals_ros.nodes.convert.common import nan_if_none, none_unless_finite
+from vitals_ros.nodes.convert.common import known, nan_if_none, none_unless_finite
 from vitals_ros.nodes.convert.readings import reading_message, reading_of
+from vitals_ros.nodes.convert.thermal import thermal_message, thermal_of
 from vitals_ros.triage.check import Check
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.guidance import Aim, Guidance, Instruction, Outcome
-
-Code = TypeVar("Code", bound=IntEnum)
+from vitals_ros.vitals.reading import Vitals
 
 
 def check_message(check: Check, age_s: float = 0.0) -> msg.Check:
@@ -25,6 +23,7 @@ def check_message(check: Check, age_s: float = 0.0) -> msg.Check:
         reason=check.reason,
         respiration=reading_message(check.respiration),
         heart=reading_message(check.heart),
+        thermal=thermal_message("", Vitals(0.0, thermal=check.thermal)),
         finding=check.finding,
         distance_m=nan_if_none(check.distance_m),
         duration_s=float(check.duration_s),
@@ -39,14 +38,15 @@ def check_of(message: msg.Check) -> Check:
         pod_id=message.pod_id,
         tag=message.tag,
         child=message.child,
-        outcome=_known(Outcome, message.outcome),
+        outcome=known(Outcome, message.outcome),
         reason=message.reason,
         respiration=reading_of(message.respiration),
         heart=reading_of(message.heart),
+        thermal=thermal_of(message.thermal),
         finding=message.finding,
         distance_m=none_unless_finite(message.distance_m),
         duration_s=none_unless_finite(message.duration_s) or 0.0,
-        origin=_known(Origin, message.origin),
+        origin=known(Origin, message.origin),
     )
 
 
@@ -64,13 +64,8 @@ def feedback_message(guidance: Guidance) -> Measure.Feedback:
 
 def guidance_of(message: Measure.Feedback) -> Guidance:
     return Guidance(
-        _known(Instruction, message.instruction),
+        known(Instruction, message.instruction),
         Aim(message.pan_rad, message.tilt_rad) if math.isfinite(message.pan_rad + message.tilt_rad) else None,
         none_unless_finite(message.distance_m),
         none_unless_finite(message.steady_s) or 0.0,
     )
-
-
-def _known(kind: type[Code], number: int) -> Code:
-    """A later release's code is unknown."""
-    return kind(number if number in list(kind) else 0)

@@ -2,12 +2,15 @@
 
 import math
 from array import array
+from enum import IntEnum
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
+
+Code = TypeVar("Code", bound=IntEnum)
 
 
 def message_class(kind: str) -> Any:
@@ -37,3 +40,8 @@ def none_unless_finite(value: float) -> float | None:
 def sequence(values: Any, typecode: str) -> "array[Any]":
     """A message takes an `array` as it is, where it would check and copy anything else item by item."""
     return array(typecode, np.asarray(values, dtype=typecode).tobytes())
+
+
+def known(kind: type[Code], number: int) -> Code:
+    """A later release's code is unknown."""
+    return kind(number if number in list(kind) else 0)

@@ -6,9 +6,9 @@ import numpy as np
 from std_msgs.msg import Header
 
 import vitals_ros.msg as msg
-from vitals_ros.nodes.convert.common import header_message, nan_if_none, sequence, stamp_of
+from vitals_ros.nodes.convert.common import header_message, known, nan_if_none, none_unless_finite, sequence, stamp_of
 from vitals_ros.samples import FaceTrace, ThermalTraces
-from vitals_ros.vitals.reading import Thermal, Vitals
+from vitals_ros.vitals.reading import Airflow, Fever, State, Thermal, Vitals
 
 _SCALARS = [field.name for field in fields(FaceTrace) if field.name != "change_c"]
 
@@ -49,3 +49,13 @@ def thermal_message(pod_id: str, vitals: Vitals) -> msg.Thermal:
         fever=int(thermal.fever),
         airflow=int(thermal.airflow),
     )
+
+
+def thermal_of(message: msg.Thermal) -> Thermal:
+    state, airflow = known(State, message.state), known(Airflow, message.airflow)
+    if state is not State.OK:
+        return Thermal(state, airflow=airflow)
+    face_c, uncertainty_c, trend = map(
+        none_unless_finite, (message.face_c, message.uncertainty_c, message.trend_c_per_hour)
+    )
+    return Thermal(state, face_c, uncertainty_c, message.referenced, trend, known(Fever, message.fever), airflow)
