@@ -132,7 +132,7 @@ def airways(rng: np.random.Generator) -> str:
     rows = []
     for name, count, make in (
         ("Obstructed, 0.55-1.1 m", 10, lambda: person(rng, 0.55, 1.1, obstructed=[{"start_s": BLOCKED_AT_S}])),
-        ("Healthy, by nose or mouth, 0.55-1.3 m", 9, lambda: person(rng, 0.55, 1.3)),
+        ("Healthy, by nose or mouth, 0.55-1.3 m", 40, lambda: person(rng, 0.55, 1.3)),
         ("Mask, scarf or glasses", 9, lambda: person(rng, 0.55, 1.2, wears=rng.choice(["mask", "scarf", "glasses"]))),
         (
             "Turned 30-180°",

@@ -8,7 +8,7 @@ import pytest
 
 from vitals_ros.analysis import analyze
 from vitals_ros.samples import ThermalFrame
-from vitals_ros.simulation.scenario import Scenario
+from vitals_ros.simulation.scenario import Scenario, load_scenario
 from vitals_ros.simulation.thermal import SimulatedThermalCamera
 from vitals_ros.vision.thermal_emitter import Emitter, EmitterWatch
 from vitals_ros.vision.thermal_extractor import ThermalExtractor
@@ -36,6 +36,16 @@ def test_a_face_is_found_any_way_up(turn_deg, chinward):
     (face,) = faces({"posture": "supine", "distance_m": 1.0, "turn_deg": turn_deg})
     assert face.bare
     assert abs(face.chinward - chinward) < 0.3
+
+
+def test_lips_above_a_bare_neck_are_not_taken_for_eyes():
+    """They were in this scene, and the neck for a nose that passed no air."""
+    mean_c = np.mean(
+        [frame.celsius for frame in islice(SimulatedThermalCamera(load_scenario("airway")).frames(), 9)], 0
+    )
+    (face,) = find_faces(mean_c, float(np.percentile(mean_c, 20)))
+    assert face.centre_px == pytest.approx(74.5 + 32.3j, abs=1)
+    assert face.eyes_c == pytest.approx(mean_c.max(), abs=0.2)
 
 
 def test_what_is_not_a_bare_face_is_not_taken_for_one():

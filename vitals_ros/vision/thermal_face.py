@@ -18,6 +18,7 @@ LEAST_CONTRAST_K = 3.0  # against the background
 LEAST_WIDTH_PX = 9.0
 EYES_C = (22.0, 48.0)  # all that a living face can read, on a sensor that is 5 °C out
 _BODY, _HEAD, _SKIN = 0.12, 0.3, 0.75  # the least warmth of each; hair and masks lie between the last two
+_WARMER_EYE = 0.97
 _LEAST_LIKENESS, _LEAST_NEAR_LIKENESS = 8.0, 6.0  # a near face shows more that is its own
 _LEAST_SPOT_K = 0.1
 _COOLED_K = 1.0  # a face with no part this much cooler than its eyes is in air too warm to show a breath
@@ -99,7 +100,12 @@ def _face_on(
 
     eyes = at(EYES[:, None] + 0.06 * _SQUARE).max(axis=1)
     brows = at(EYES[:, None] + np.array([-0.14j, -0.2j])).mean(axis=1)
-    if eyes.min() < 0.9 or brows.min() < _SKIN or not _is_body(at(_NECK), at(_SHOULDERS), width_px):
+    if (
+        eyes.min() < 0.9
+        or eyes.max() < _WARMER_EYE
+        or brows.min() < _SKIN
+        or not _is_body(at(_NECK), at(_SHOULDERS), width_px)
+    ):
         return None
     eyes_show = (eyes - brows).min() * contrast_k > _LEAST_SPOT_K
     aside = abs(((match.centre_px - head_px) / match.across_px).real)

@@ -15,6 +15,7 @@ NOSE, LIPS = 0.21j, 0.44j
 _GRID = (np.linspace(-0.24, 0.24, 9) + 1j * np.linspace(-0.18, 0.48, 12)[:, None]).ravel()
 _PLACES = _GRID[np.abs(_GRID.real) < 0.29 - 0.33 * _GRID.imag]  # a face narrows to its chin
 _SKIN_MOTTLE = 0.004
+_EYES_WARMTH = 0.94  # the least, once softened; lips are a warm line too, but not the warmest of a face
 _BLUR_PX = 0.7  # of the lens
 _DETAIL = 0.035  # in head widths; faces differ in what is finer
 _NOTHING_C = -273.0
@@ -53,6 +54,7 @@ def best_match(warmth: np.ndarray, centres_px: np.ndarray, acrosses_px: np.ndarr
     eyes, nose, cloth = sizes[:, :3].T
     likeness = (np.minimum(eyes, 0.15) + 0.5 * np.clip(nose, -1, eyes) + np.minimum(cloth + 0.05, 0)) / misfit
     likeness *= seen[:, _PLACES.imag < 0.01].min(axis=1) > 0.7
+    likeness *= seen[:, np.abs(_PLACES.imag) < 0.01].max(axis=1) > _EYES_WARMTH
     centre, across = divmod(int(likeness.argmax()), len(acrosses_px))
     return Match(float(likeness.max()), complex(centres_px[centre]), complex(acrosses_px[across]))
 
