@@ -90,8 +90,9 @@ def temperatures(rng: np.random.Generator) -> str:
     for emitter, near_m, far_m in (({}, 0.55, 0.75), ({}, 0.75, 1.2), ({}, 1.2, 1.8), (None, 0.55, 1.8)):
         errors, covered, missed = [], [], 0
         for _ in range(10):
-            scenario = scene(rng, [person(rng, near_m, far_m)], emitter=emitter)
-            true_c, thermal = scenario.people[0].warmth.eyes_c, run(scenario, 14)[-1].thermal
+            plan = person(rng, near_m, far_m) | {"breathing": {"per_minute": 20}}  # a temperature waits for a rate
+            scenario = scene(rng, [plan], emitter=emitter)
+            true_c, thermal = scenario.people[0].warmth.eyes_c, run(scenario, 20)[-1].thermal
             if thermal and thermal.face_c and thermal.uncertainty_c and thermal.referenced == (emitter is not None):
                 errors.append(thermal.face_c - true_c)
                 covered.append(abs(errors[-1]) <= thermal.uncertainty_c)

@@ -14,7 +14,7 @@ from vitals_ros.vision.thermal_emitter import Emitter, EmitterWatch
 from vitals_ros.vision.thermal_extractor import ThermalExtractor
 from vitals_ros.vision.thermal_face import find_faces
 from vitals_ros.vitals.estimator import VitalsEstimator
-from vitals_ros.vitals.reading import Airflow, Fever, State
+from vitals_ros.vitals.reading import Airflow, Fever
 
 EMITTER = Emitter(35.0, 148, 12, 10)
 
@@ -94,9 +94,10 @@ def test_rate_and_temperature_ride_out_shutter_calibrations():
 
 def test_a_head_that_nods_with_a_blocked_airway_shows_no_breath():
     person = {"distance_m": 0.8, "breathing": {"depth_mm": 12}, "warmth": {"obstructed": [{}]}}
-    readings = list(analyze(filter(None, traces(27, person)), VitalsEstimator()))
+    seen = list(filter(None, traces(27, person)))
+    readings = list(analyze(seen, VitalsEstimator()))
     assert Airflow.PRESENT not in {each.thermal.airflow for each in readings}
-    assert readings[-1].thermal.state is State.OK  # so the face was watched
+    assert seen[-1].faces  # so the face was watched
 
 
 def errors(emitter_c, width_px=10):

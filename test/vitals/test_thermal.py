@@ -92,6 +92,12 @@ def test_alone_a_still_nose_is_a_presumed_apnea_and_a_covered_one_is_not():
     assert run(34, stops, face=replace(FACE, bare=False))[-1].respiration.state is State.WEAK_SIGNAL
 
 
+def test_alone_a_face_has_no_temperature_until_it_has_breathed_and_then_keeps_it():
+    assert {each.thermal.face_c for each in run(12, lambda _: 0 * NOSE)} == {None}
+    last = run(34, stops)[-1]
+    assert (last.respiration.state, last.thermal.face_c) == (State.APNEA, pytest.approx(36.3, abs=0.1))
+
+
 def test_a_still_nose_does_not_outweigh_a_body_that_moves():
     view, rng = ThermalView(), np.random.default_rng(0)
     for second in range(1, 35):

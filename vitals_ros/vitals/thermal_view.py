@@ -24,6 +24,7 @@ class _Face:
     breath: ThermalBreath = field(default_factory=ThermalBreath)
     temperature: FaceTemperature = field(default_factory=FaceTemperature)
     chest_rates: list[tuple[float, int]] = field(default_factory=list)  # when its owner's chest had one, and whose
+    is_a_persons: bool = False
 
 
 class ThermalView:
@@ -109,6 +110,10 @@ def _joined(vitals: Vitals, face: _Face, nose: Reading, breathing: Breathing, th
     if nose.state is State.APNEA and (moved_lately or chest.state in (State.MOTION, State.WARMING_UP)):
         nose = Reading(State.WEAK_SIGNAL)
     respiration = fuse([chest, nose], RR_TOLERANCE)
+    # A warm thing can have a face's looks, so a temperature waits for a breath, or for the depth camera's person.
+    face.is_a_persons |= bool(vitals.track_id or respiration.per_minute)
+    if thermal.state is State.OK and not face.is_a_persons:
+        thermal = Thermal(State.WEAK_SIGNAL)
     if respiration.sources != Source.THERMAL:
         breathing = vitals.breathing if respiration.sources else Breathing(vitals.breathing.waveform)
     return replace(vitals, respiration=respiration, breathing=breathing, thermal=replace(thermal, airflow=airflow))
