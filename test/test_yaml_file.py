@@ -31,13 +31,24 @@ def test_an_anchor_may_be_used_above_the_depth_at_which_it_was_made(saved):
     assert document == {"a": [[{"x": 1}, {"x": 2}]], "c": {"x": 2}}
 
 
+@pytest.mark.parametrize(
+    ("text", "read", "doubt"),
+    [
+        ("a: {b: 1}\na: {b: 2}", {"b": 2}, "line 2: 'b' was already given"),
+        ("a: [1]\na: [2, 3]", [2, 3], "line 2: 'a' was already given"),
+        ("a: 030", 30, "line 1: 030 is read as 30, but ROS would take it for 24"),
+    ],
+)
+def test_a_file_with_two_meanings_opens_and_says_which_was_taken(saved, caplog, text, read, doubt):
+    assert read_yaml(path := saved(text)) == {"a": read}
+    (warning,) = caplog.messages
+    assert warning.startswith(f"{path}, {doubt}")
+
+
 @pytest.mark.parametrize("load", [load_config, load_scenario])
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("a: {b: 1}\na: {b: 2}", "line 2: 'b' was already given another value"),
-        ("people: [{}]\npeople: [{}, {}]", "line 2: 'people' was already given another value"),
-        ("a: 030", "line 1: 030 is octal for 24"),
         ("a: 1\n# fièvre", "line 2 is not UTF-8; save the file as UTF-8"),
         ("a:\n\tb: 1", "line 2: .* indent with spaces"),
         ("a: \0", "control character"),

@@ -1,16 +1,20 @@
 """Reads the YAML that people write by hand, without the traps by which it can mean something else."""
 
+import logging
 import re
 from pathlib import Path
 from typing import Any
 
 import yaml
-from yaml.constructor import ConstructorError
 from yaml.reader import ReaderError
 
 
+def _warn(mark: Any, doubt: str) -> None:
+    logging.getLogger(__name__).warning("%s, line %d: %s", mark.name, mark.line + 1, doubt)
+
+
 def _joined(node: yaml.MappingNode) -> yaml.MappingNode:
-    """PyYAML keeps only the last of a repeated key. Here sections of one name are joined, and values must agree."""
+    """PyYAML keeps only the last of a repeated key. Here sections of one name are joined."""
     given: dict[object, yaml.Node] = {}
     for index, (key, value) in enumerate(node.value):
         if not isinstance(key, yaml.ScalarNode) or key.value == "<<":
@@ -19,7 +23,7 @@ def _joined(node: yaml.MappingNode) -> yaml.MappingNode:
         if isinstance(earlier, yaml.MappingNode) and isinstance(value, yaml.MappingNode):
             node.value[index] = key, _joined(yaml.MappingNode(value.tag, earlier.value + value.value))
         elif earlier and earlier.value != value.value:
-            raise ConstructorError(None, None, f"{key.value!r} was already given another value", key.start_mark)
+            _warn(key.start_mark, f"{key.value!r} was already given; this value replaces that one")
         given[key.value] = node.value[index][1]
     return node
 
@@ -31,8 +35,8 @@ class _Loader(yaml.SafeLoader):
     def construct_whole_number(self, node: yaml.ScalarNode) -> int:
         number: int = self.construct_yaml_int(node)
         if re.fullmatch(r"[-+]?0\d+", node.value) and number != int(node.value):
-            problem = f"{node.value} is octal for {number}; leave out the leading zero"
-            raise ConstructorError(None, None, problem, node.start_mark)
+            _warn(node.start_mark, f"{node.value} is read as {int(node.value)}, but ROS would take it for {number}")
+            return int(node.value)
         return number
 
 
@@ -45,7 +49,9 @@ def read_yaml(path: Path) -> Any:
     """Raises OSError, or ValueError with the line and the fault."""
     content = path.read_bytes()
     try:
-        return yaml.load(content, _Loader)
+        loader = _Loader(content)
+        loader.name = str(path)
+        return loader.get_single_data()
     except ReaderError as error:
         if error.encoding == "unicode":
             raise ValueError(f"not valid YAML: it holds the control character {chr(error.character)!r}") from None
