@@ -5,6 +5,7 @@ from itertools import takewhile
 import numpy as np
 import pytest
 
+from bench.cases import cases
 from vitals_ros.samples import Locator
 from vitals_ros.simulation.camera import SimulatedCamera
 from vitals_ros.simulation.raycast import INTRINSICS
@@ -81,6 +82,15 @@ def test_the_track_of_someone_who_brushes_past_does_not_settle_on_a_neighbour(we
         for person in each.people:
             truth = leaver if person.track_id == 1 else stayer
             assert np.linalg.norm(truth.chest_position_m(each.stamp_s) - person.position_m) < 0.3
+
+
+@pytest.mark.parametrize("name", ["side-04", "side-06"])
+def test_someone_in_profile_gets_a_pose_and_so_need_not_breathe_to_be_found(weights, name):
+    (scenario,) = (case.scenario for case in cases(1) if case.name == name)
+    extractor = RegionExtractor(load_pose_model(weights))
+    (person,) = list(map(extractor.process, frames(scenario, 4, every=2)))[-1].people
+    assert person.locator is Locator.POSE
+    assert person.position_m == pytest.approx(Truth(scenario).people[0].chest_position_m(4), abs=0.3)
 
 
 def test_someone_who_walks_out_of_view_is_not_reported_where_they_were(weights):

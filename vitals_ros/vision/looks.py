@@ -65,7 +65,8 @@ def locate(found: pose.Pose, frame: CameraFrame) -> Sighting | None:
     if not neck_m > 0:
         return None
     pixel_m = neck_m / camera.fx
-    if not SHOULDERS_M[0] <= abs(left - right) * pixel_m <= SHOULDERS_M[1]:
+    least_m = 0.0 if _has_hips(confidence) else SHOULDERS_M[0]  # in profile, one shoulder hides the other
+    if not least_m <= abs(left - right) * pixel_m <= SHOULDERS_M[1]:
         return None
 
     def length_m(point: complex) -> float:

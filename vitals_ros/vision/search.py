@@ -35,6 +35,7 @@ class PoseSearch:
         self._looked_s = self._next_sweep_s = float("-inf")
         self._rest_s = SWEEP_REST_S[0]
         self._turn = self._angle = 0
+        self._missed_closely = False
 
     def is_due(self, stamp_s: float, settled: bool) -> bool:
         if self._sweep or self._candidates:
@@ -92,8 +93,15 @@ class PoseSearch:
         found_s, candidate = self._candidates[0]
         if frame.stamp_s - found_s < STAYED_S:
             return []
-        del self._candidates[0]
-        for sighting in look(self._model, frame, candidate.chest.down, candidate.chest):
+        down = candidate.chest.down
+        if self._missed_closely:  # the model may know a body in profile only as the sweep showed it
+            sightings = look(self._model, frame, min(DOWNS, key=lambda swept: abs(swept - down)))
+        else:
+            sightings = look(self._model, frame, down, candidate.chest)
+        self._missed_closely = not sightings and not self._missed_closely
+        if not self._missed_closely:
+            del self._candidates[0]
+        for sighting in sightings:
             stayed = sighting.chest.distance_m(candidate.chest, frame.intrinsics) < STAYED_M
             if stayed and max(sighting.score, candidate.score) >= NEW_PERSON_SCORE:
                 self._rest_s = SWEEP_REST_S[0]
