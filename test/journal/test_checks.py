@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import json
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
@@ -163,6 +164,16 @@ def test_the_outbox_outlasts_a_restart_a_reboot_and_a_bad_disk(tmp_path):
     assert last.waiting() == [(check(1), 20)]
     last.remove(check(1).check_id)
     assert "later.json" in last.fault and [each.name for each in folder.iterdir()] == ["later.json"]
+
+
+@pytest.mark.parametrize("damage", [{"child": "no"}, {"finding": 1}, {"reason": []}])
+def test_a_kept_check_that_could_not_be_sent_is_left_alone_and_named(tmp_path, damage):
+    CheckOutbox(tmp_path).add(check(1))
+    (file,) = tmp_path.iterdir()
+    kept = json.loads(file.read_text())
+    file.write_text(json.dumps(kept | {"check": kept["check"] | damage}))
+    outbox = CheckOutbox(tmp_path)
+    assert (len(outbox), file.name in outbox.fault) == (0, True)
 
 
 @given(st.text(st.characters(exclude_categories=("Cc", "Cs")), max_size=30))

@@ -39,6 +39,8 @@ def _decode(data: bytes) -> _Kept:
         kinds: dict[str, Any] = {"outcome": Outcome, "origin": Origin, "respiration": reading_of, "heart": reading_of}
         kinds["thermal"] = TypeAdapter(Thermal).validate_python
         check = Check(**kept["check"] | {name: kind(kept["check"][name]) for name, kind in kinds.items()})
+        if (type(check.child), type(check.finding), type(check.reason)) != (bool, str, str):
+            raise ValueError("a field is of the wrong kind")
         return _Kept(check.checked(), kept["boot_id"], float(kept["uptime_s"]), float(kept["wall_s"]))
     except (AttributeError, KeyError, TypeError) as error:
         raise ValueError(f"not a stored check: {error!r}") from None
