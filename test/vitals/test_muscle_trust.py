@@ -55,6 +55,14 @@ def test_beside_the_trunk_the_radar_vouches_only_once_the_muscle_has_shown_itsel
     assert [(r.state, r.contractions) for r in readings] == [(State.WEAK_SIGNAL, 0), (State.OK, 1), (State.OK, 0)]
 
 
+@pytest.mark.parametrize(("fall_s", "count"), [(1.6, 0), (0.1, 1)])
+def test_a_rise_back_to_rest_counts_only_after_a_sudden_fall(fall_s, count):
+    own_mm = 0.5 * (step(19, 0.1) - step(17, fall_s)) + np.random.default_rng(0).normal(0, 0.03, len(TIMES_S))
+    seen = TIMES_S <= 21
+    reading = MuscleTracker(8).update(21, Movement(TIMES_S[seen], own_mm[seen], np.empty((seen.sum(), 0))))
+    assert (reading.state, reading.contractions) == (State.OK, count)
+
+
 def test_a_tremor_that_wraps_the_phase_has_its_frequency_and_its_onset_is_no_contraction():
     swing_mm = step(15.2, 0.5) * np.sin(2 * np.pi * 11 * TIMES_S)
     glints = [(1.0, -0.3, 3, WANDER_MM + 1.3 * swing_mm), (1.04, 0.5, 2, WANDER_MM + 1.7 * swing_mm)]

@@ -14,6 +14,7 @@ SIGNIFICANT = 5.0  # standard deviations of the noise
 _CLEAR = 4.0
 _RISE = 2 * round(0.07 * RATE_HZ)  # samples at an edge that count for neither level
 _HOLD, _MOST_UNREST = round(0.45 * RATE_HZ), 0.25  # samples on each side, and their change as a share of the edge
+_USUAL = 5 * RATE_HZ  # samples that show the level at rest
 _SPANS_S = (0.2, 0.75)  # over which each level is averaged; a noisier signal needs longer
 _WANTED_NOISE_MM = 0.045
 _MOST_PER_S = 0.7  # more edges than this are a rhythm, and stay in the noise
@@ -61,7 +62,16 @@ def find_edges(displacement_mm: np.ndarray) -> Edges:
             steady = max(rest.std() for rest in rests_mm) < _MOST_UNREST * abs(mm) + 1.7 * white_mm
             if steady and unrest_mm < _MOST_UNREST * abs(mm) + 3 * white_mm * math.sqrt(4 / _HOLD):
                 kept[at] = mm
-    return Edges(kept, noise_mm)
+    return Edges({at: mm for at, mm in kept.items() if not _ends_a_sag(displacement_mm, at, kept)}, noise_mm)
+
+
+def _ends_a_sag(displacement_mm: np.ndarray, at: int, heights_mm: dict[int, float]) -> bool:
+    """A rise back to the usual level, which no sudden fall had left. An echo fades so at the top of each breath."""
+    start = max(at - _USUAL, 0)
+    if heights_mm[at] < 0 or any(start <= other < at and mm < 0 for other, mm in heights_mm.items()):
+        return False
+    after_mm = displacement_mm[at + _RISE : at + _RISE + _HOLD].mean()
+    return bool(after_mm - median(displacement_mm[start:at]) < heights_mm[at] / 2)
 
 
 def _rise(samples: np.ndarray) -> np.ndarray:
