@@ -9,15 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from vitals_ros.link.outbox import this_boot_id
 from vitals_ros.link.protocol import uptime_s
 from vitals_ros.link.store import plain, reading_of
 from vitals_ros.triage.check import Check
 from vitals_ros.triage.report import Origin
 from vitals_ros.vitals.guidance import Outcome
-from vitals_ros.vitals.reading import Thermal
+from vitals_ros.vitals.reading import Airflow, Fever, State, Thermal
 
 VERSION = 1
 
@@ -30,15 +28,23 @@ class _Kept:
     wall_s: float
 
 
+def _converted(fields: dict[str, Any], **kinds: Callable[[Any], object]) -> dict[str, Any]:
+    return fields | {name: kind(fields[name]) for name, kind in kinds.items()}
+
+
+def _thermal_of(fields: dict[str, Any]) -> Thermal:
+    figures = dict.fromkeys(("face_c", "uncertainty_c", "trend_c_per_hour"), lambda x: None if x is None else float(x))
+    return Thermal(**_converted(fields, state=State, referenced=bool, fever=Fever, airflow=Airflow, **figures))
+
+
 def _decode(data: bytes) -> _Kept:
     """Raises ValueError if it is damaged, or of another version."""
     try:
         kept = json.loads(data)
         if kept["version"] != VERSION:
             raise ValueError(f"version {kept['version']}")
-        kinds: dict[str, Any] = {"outcome": Outcome, "origin": Origin, "respiration": reading_of, "heart": reading_of}
-        kinds["thermal"] = TypeAdapter(Thermal).validate_python
-        check = Check(**kept["check"] | {name: kind(kept["check"][name]) for name, kind in kinds.items()})
+        kinds = {"respiration": reading_of, "heart": reading_of, "thermal": _thermal_of}
+        check = Check(**_converted(kept["check"], outcome=Outcome, origin=Origin, **kinds))
         if (type(check.child), type(check.finding), type(check.reason)) != (bool, str, str):
             raise ValueError("a field is of the wrong kind")
         return _Kept(check.checked(), kept["boot_id"], float(kept["uptime_s"]), float(kept["wall_s"]))
