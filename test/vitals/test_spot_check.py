@@ -1,6 +1,5 @@
 import math
 from dataclasses import replace
-from itertools import islice
 
 import cv2
 import numpy as np
@@ -151,13 +150,19 @@ def test_a_head_that_follows_the_aim_centres_the_chest_and_gets_that_person_s_ra
     ]
     scenario = Scenario.model_validate({"people": people, "seed": 2})
     extractor, check, head_rad = RegionExtractor(load_pose_model(weights)), SpotCheck(0.0, 40.0), np.zeros(2)
-    for frame in islice(SimulatedCamera(scenario).frames(), 0, None, 3):  # as often as feedback comes
+    speed_rad = np.zeros(2)  # a frame
+    for number, frame in enumerate(SimulatedCamera(scenario).frames()):
+        head_rad += speed_rad
+        if number % 3 and not speed_rad.any():  # saves time while the head rests
+            continue
         view, turn = turned(frame, *head_rad)
         check.add_regions(extractor.process(view))
         if ending := check.advance(frame.stamp_s):
             break
-        if (aim := check.guidance.aim) and math.hypot(aim.pan_rad, aim.tilt_rad) > 0.02:
-            head_rad += np.clip([0.3 * aim.pan_rad, 0.3 * aim.tilt_rad], -0.02, 0.02)
+        if number % 3 == 0:  # as often as feedback comes
+            aim = check.guidance.aim
+            off_rad = np.array([aim.pan_rad, aim.tilt_rad] if aim else [0, 0])
+            speed_rad = np.clip(0.1 * off_rad, -0.02 / 3, 0.02 / 3) * (math.hypot(*off_rad) > 0.02)
     assert head_rad[0] > 0.15 and head_rad[1] < 0  # left, and up
     chest_m = turn.T @ Truth(scenario).people[0].chest_position_m(frame.stamp_s)
     assert math.hypot(*chest_m[:2]) < 0.15  # from 0.51
