@@ -201,14 +201,15 @@ def test_a_late_viewer_decodes_the_live_graph_and_finds_what_the_ready_files_nam
     displays = [display for display in rviz["Displays"] if "Topic" in display]
     named = {topic for topic, _ in paths} | {display["Topic"]["Value"] for display in displays}
     assert named == {"/triage/board", "/triage/markers", "/diagnostics", "/pod_1/overlay/image"}
-    viewer.until(lambda: named <= set(viewer.channels))
+    streams = {"/vitals", "/pod_1/regions", "/pod_1/range_profile", "/pod_1/depth/image"}
+    viewer.until(lambda: named | streams <= set(viewer.channels))  # they are advertised one by one
     for topic in list(viewer.channels):
         viewer.subscribe(topic)
     silent = {"/triage/alerts", "/vitals/resent", "/parameter_events", "/rosout", "/pod_1/battery"}  # it has no gauge
     silent |= {topic for topic in viewer.stores if "/_action/" in topic}  # until there is a goal
     silent |= {"/vitals/thermal", "/vitals/muscle", "/pod_1/thermal/traces"}
     viewer.until(lambda: all(viewer.received[topic] for topic in set(viewer.stores) - silent))
-    assert {"/vitals", "/pod_1/regions", "/pod_1/range_profile", "/pod_1/depth/image"} <= set(viewer.stores)
+    assert streams <= set(viewer.stores)
     for topic, path in paths:
         assert follow(viewer.received[topic], path, ready["globalVariables"]), f"{topic}{path}"
 
